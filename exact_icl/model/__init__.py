@@ -1,0 +1,1 @@
+"""The model: its prior, the exact ICL, moves between partitions, prediction and simulation."""

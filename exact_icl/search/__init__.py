@@ -1,0 +1,1 @@
+"""Searches for the partition with the highest exact ICL."""
