@@ -101,9 +101,12 @@ class Terms:
 
     def join(self, size: Any, d: Any, q: Floats) -> Floats:
         """Return what a group's share gains from one more row, by the determinant lemma."""
-        gain = np.log1p(self._shrink[size] * q)
-        gain *= -self._power[size]
-        gain += self._step[size] - d / 2
+        # In place and in the precision of q, for the fast search spends most of its time here.
+        gain = q * self._shrink[size].astype(q.dtype)
+        gain += 1
+        np.log(gain, out=gain)
+        gain *= -self._power[size].astype(q.dtype)
+        gain += (self._step[size] - d / 2).astype(q.dtype)
         return gain
 
     def share_left(self, size: Any, q: Any) -> Any:

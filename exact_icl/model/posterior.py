@@ -1,11 +1,14 @@
 """What a partition says about the groups' parameters, and about rows not yet seen."""
 
+import textwrap
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, softmax
 
 from .._arrays import Floats, frozen
 from .._checks import as_groups, column_names
+from .._text import aligned
 from ._conjugate import FRAGILE, Terms, absorb, empty_group, log_det, stacked
 from .prior import Prior, _data_for
 
@@ -232,12 +235,7 @@ def _moments_table(names: list[str], mean: Floats, covariance: Floats) -> str:
         # Enough digits to place the mean within the group, however large their common offset.
         digits = max(4, 3 + int(np.log10(max(abs(centre) / sd, 1))))
         table.append([name, _number(centre, digits), *(_number(v, 4) for v in (sd, *row))])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = (
-        "  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-        for first, *rest in table
-    )
-    return "\n".join(lines)
+    return textwrap.indent(aligned(table, left=1), "  ")
 
 
 def _number(value: float, digits: int) -> str:

@@ -1,1 +1,1 @@
-"""The experiments of the paper."""
+"""The paper's experiments: its tables, its figures, its baselines and its simulated data."""
