@@ -21,7 +21,7 @@ def column_names(x: Any) -> list[str] | None:
 
 def column_title(names: list[str] | None, column: int) -> str:
     """Name a column in a message."""
-    return f"column {column}" + (f" ({names[column]!r})" if names else "")
+    return f"column {names[column]!r}" if names else f"column {column}"
 
 
 def as_data(x: Any, name: str = "x") -> Floats:

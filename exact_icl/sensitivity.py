@@ -37,7 +37,7 @@ class Setting(NamedTuple):
     Examples
     --------
     >>> sensitivity([0, 1, 9, 10], [0, 0, 1, 1], alphas=[4], taus=[0.01], omegas=[10]).settings
-    (Setting(alpha=4, tau=0.01, omega=10, n_clusters=1, icl=-16..., agreement=0.0),)
+    (Setting(alpha=4, tau=0.01, omega=10, n_clusters=1, icl=-17.45..., agreement=0.0),)
     """
 
     alpha: float

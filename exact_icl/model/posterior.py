@@ -187,13 +187,15 @@ class Posterior:
         scores[rows, z] = terms.stay(self.sizes[z], self._d[z], log_share_left)
         return softmax(scores, axis=1)
 
-    def summary(self, *, columns: list[str] | None = None) -> str:
+    def summary(self, *, columns: list[str] | None = None, full: bool = True) -> str:
         """Describe each group's size, posterior mean, standard deviations and covariance.
 
         Parameters
         ----------
         columns : list of str, optional
             The names of the ``b`` columns. A DataFrame's own are the default.
+        full : bool
+            Whether to show the covariance matrices.
 
         Returns
         -------
@@ -215,7 +217,7 @@ class Posterior:
         ):
             plural = "" if size == 1 else "s"
             title = f"Group {group}: {size} row{plural} ({size / len(self._z):.1%})"
-            blocks.append(f"{title}\n{_moments_table(names, mean, covariance)}")
+            blocks.append(f"{title}\n{_moments_table(names, mean, covariance, full)}")
         return "\n\n".join(blocks)
 
     def __repr__(self) -> str:
@@ -227,7 +229,7 @@ class Posterior:
         return np.column_stack([(((x - m) @ whitener) ** 2).sum(axis=1) for m, whitener in pairs])
 
 
-def _moments_table(names: list[str], mean: Floats, covariance: Floats) -> str:
+def _moments_table(names: list[str], mean: Floats, covariance: Floats, full: bool) -> str:
     table = [["", "mean", "sd", "covariance"] + [""] * (len(names) - 1)]
     for name, centre, sd, row in zip(
         names, mean, np.sqrt(np.diag(covariance)), covariance, strict=True
@@ -235,7 +237,7 @@ def _moments_table(names: list[str], mean: Floats, covariance: Floats) -> str:
         # Enough digits to place the mean within the group, however large their common offset.
         digits = max(4, 3 + int(np.log10(max(abs(centre) / sd, 1))))
         table.append([name, _number(centre, digits), *(_number(v, 4) for v in (sd, *row))])
-    return textwrap.indent(aligned(table, left=1), "  ")
+    return textwrap.indent(aligned([row if full else row[:3] for row in table], left=1), "  ")
 
 
 def _number(value: float, digits: int) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import datasets
-from .._arrays import Floats
+from .._arrays import Floats, by_first_appearance
 from ..model.criterion import icl
 from ..plotting import plot_clusters
 from .recipes import TRAP_PRIOR
@@ -20,7 +20,7 @@ def panels(items: Sequence[Panel], per_row: int = 3, columns: list[str] | None =
     figure = Figure(figsize=(3.8 * min(per_row, len(items)), 3.4 * rows), layout="constrained")
     for place, (title, x, z) in enumerate(items, 1):
         ax = figure.add_subplot(rows, min(per_row, len(items)), place)
-        plot_clusters(x, z, columns=columns, legend=False, ax=ax)
+        plot_clusters(x, by_first_appearance(z), columns=columns, legend=False, ax=ax)
         ax.set_title(f"{title}, K = {len(np.unique(z))}")
     return figure
 

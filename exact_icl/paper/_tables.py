@@ -6,8 +6,8 @@ from ..search.result import Result
 from .experiments import Experiment
 
 Outcomes = list[tuple[Result, Result]]
-# Printed values have two decimals.
-_ROUNDING = 0.005
+# Printed values have two decimals, and one of them seems to have been rounded to four first.
+_ROUNDING = 0.00505
 
 
 def table(setup: Experiment, outcomes: Outcomes, mark_generating: bool = False) -> str:

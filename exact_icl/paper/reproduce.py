@@ -62,10 +62,10 @@ def reproduce(
     rng, workers, progress
         As for :func:`~exact_icl.search.grid.fit_grid`.
 
-    Yields
-    ------
-    Report
-        One for each part, as it is finished.
+    Returns
+    -------
+    iterator of Report
+        One for each part, computed as it is asked for.
 
     Examples
     --------
@@ -75,14 +75,15 @@ def reproduce(
     if name not in (*NAMES, "all"):
         raise ValueError(f"name must be one of {', '.join(NAMES)} or all, not {name!r}.")
     options: dict = {"rng": rng, "workers": workers, "progress": progress}
-    for part in NAMES if name == "all" else [name]:
-        if part == "trap":
-            yield Report("Figure 4.1. Ten points that trap Algorithm 1", {"4.1": _figures.trap()})
-        elif part == "hyperparameters":
-            figure = _figures.hyperparameters()
-            yield Report("Figure 5.1. Two draws from the model", {"5.1": figure})
-        else:
-            yield _dataset2(options) if part == "dataset2" else _single(part, options)
+    return (_part(part, options) for part in (NAMES if name == "all" else [name]))
+
+
+def _part(name: str, options: dict) -> Report:
+    if name == "trap":
+        return Report("Figure 4.1. Ten points that trap Algorithm 1", {"4.1": _figures.trap()})
+    if name == "hyperparameters":
+        return Report("Figure 5.1. Two draws from the model", {"5.1": _figures.hyperparameters()})
+    return _dataset2(options) if name == "dataset2" else _single(name, options)
 
 
 def _single(name: str, options: dict) -> Report:

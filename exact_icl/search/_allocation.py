@@ -117,6 +117,12 @@ class Allocation:
         gain[self.pinned] = -np.inf
         return target, gain
 
+    def within_sight(self, g: int, groups: Ints) -> Ints:
+        """Return those of ``groups`` whose centres are within a few thousand widths of g's."""
+        size, mean, _ = self.groups
+        whitened = (mean[groups] - mean[g]) @ self._whitener[g].T
+        return groups[(whitened**2).sum(axis=1) * (self.terms.nu + size[g]) < 1e7]
+
     def merge_gains(self) -> Floats:
         """Return the gain from sending group g into group h, of shape (K, K)."""
         k, terms = self.k, self.terms

@@ -37,7 +37,8 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
 def guess(climb: Climb, rng: np.random.Generator) -> None:
     """Make a first guess at all the groups together."""
     climb.polish()  # far outliers leave first, or they would set the region's scale
-    everything = Region(climb.now, np.arange(climb.now.k))
+    now = climb.now
+    everything = Region(now, now.within_sight(int(now.groups.size.argmax()), np.arange(now.k)))
     atoms = int(np.clip(np.sqrt(everything.m), 16, 64))
     _try(climb, everything, regroupings(everything, atoms, rng), rng)
     climb.polish()
@@ -60,7 +61,10 @@ def explore(climb: Climb, effort: float, rng: np.random.Generator, report: Repor
             if failures[shares[0]] >= patience:
                 continue
             report(f"Searching: K = {climb.now.k}, ICL = {climb.now.icl:.2f}")
-            if _visit(climb, Region(climb.now, np.unique(climb.now.z[rows])), rng):
+            groups = climb.now.z[rows]
+            # A far group would set the region's scale, and blur the rest.
+            region = Region(climb.now, climb.now.within_sight(groups[0], np.unique(groups)))
+            if _visit(climb, region, rng):
                 gains += 1
                 continue
             failures[shares[0]] += 0.3

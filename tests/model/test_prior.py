@@ -85,7 +85,7 @@ def test_default_warns_of_a_constant_column():
         ([[0, None], [1, 1]], "None.* row 0, column 1"),
         ([[0, 0], [1, 2j]], "complex .* row 1, column 1"),
         (np.ma.masked_equal([[0, 0], [7, 1]], 7), "masked value at row 1, column 0"),
-        (pd.DataFrame({"u": [0, 1], "v": pd.array([1, None])}), r"row 1, column 1 \('v'\)"),
+        (pd.DataFrame({"u": [0, 1], "v": pd.array([1, None])}), "row 1, column 'v'"),
         (np.zeros((2, 2), "M8[ns]"), "not a real number"),
         (np.empty((0, 2)), "empty"),
         (np.zeros((2, 2, 2)), "shape"),

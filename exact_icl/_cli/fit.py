@@ -1,0 +1,169 @@
+"""``exact-icl fit``."""
+
+import argparse
+import sys
+from typing import Any
+
+import numpy as np
+
+from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
+from .._progress import status_line
+from .._text import aligned
+from ..model.posterior import Posterior
+from ..search.exhaustive import exhaustive_icl
+from ..search.hierarchy import merge_hierarchy
+from ..sensitivity import sensitivity
+from ..tables import Table, read_table, write_table
+from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
+from .options import save_figure
+
+SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
+
+# Every group has a full covariance matrix, so the time grows with the cube of this.
+_MOST_COLUMNS = 500
+# A covariance matrix of more columns does not fit on a screen.
+_MOST_IN_SUMMARY = 8
+_READING = ("columns", "exclude", "known", "delimiter", "decimal", "header", "encoding")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_flags(args)
+    table = _read(args)
+    result = _search(table, _prior(table, args), args)
+    posterior = Posterior(table, result.labels, result.prior)
+    report = [_account(table), _groups(table, result, posterior)]
+    if args.hierarchy:
+        hierarchy = merge_hierarchy(table, result.labels, result.prior)
+        levels = zip(hierarchy.n_clusters, map("{:.2f}".format, hierarchy.icl), strict=True)
+        report.append("Merging down to one group\n" + aligned([("K", "ICL"), *levels]))
+    if args.sensitivity:
+        options = {"rng": args.seed, "workers": args.workers, "progress": True}
+        grid = sensitivity(table, result.labels, known=table.known, **options)
+        report.append(f"Under the paper's grid of priors\n{grid}")
+    if args.output:
+        write_table(args.output, table, _new_columns(table, result, posterior))
+    if args.plot:
+        _plot(table, result, args)
+    if saved := [f"Saved {path}" for path in (args.output, args.plot) if path]:
+        report.append("\n".join(saved))
+    print("\n\n".join(report), file=sys.stderr if args.json else sys.stdout)
+    if args.json:
+        names, classes = table.columns, table.class_names
+        print(storage.to_json(result, columns=names, kept=table.kept, class_names=classes))
+    return 0
+
+
+def _read(args: argparse.Namespace) -> Table:
+    with status_line(True) as report:
+        report("Reading the table")
+        table = read_table(
+            sys.stdin.buffer if args.file == "-" else args.file,
+            skip_bad_rows=args.skip_bad_rows,
+            **{name: getattr(args, name) for name in _READING},
+        )
+    if len(table.columns) > _MOST_COLUMNS:
+        raise ValueError(
+            f"The table has {len(table.columns):,} numeric columns, over the limit of "
+            f"{_MOST_COLUMNS} to cluster on. Choose some with --columns, or reduce them first, "
+            "say to principal components."
+        )
+    return table
+
+
+def _prior(table: Table, args: argparse.Namespace) -> Prior | None:
+    given = _given(args, *HYPERPARAMETERS)
+    if args.prior == "learn" or (args.prior is None and args.algorithm == "fit" and not given):
+        return None
+    if args.prior in (None, "default"):
+        nu = given.pop("nu", None)
+        prior = Prior.default(table, **given)
+        return Prior(prior.alpha, prior.tau, prior.mu, nu or prior.nu, prior.xi)
+    stored = storage.load(args.prior)
+    if stored.columns not in (None, table.columns):
+        raise ValueError(
+            f"The prior in {args.prior} is for the columns {stored.columns}, not "
+            f"{table.columns}. Choose the same ones, in order, with --columns."
+        )
+    return stored.result.prior
+
+
+def _search(table: Table, prior: Prior | None, args: argparse.Namespace) -> Result:
+    options = _given(args, "effort", "k_max", "max_iter", "workers")
+    options |= {"known": table.known, "rng": args.seed, "progress": True}
+    options |= {"n_init": args.restarts} if args.restarts else {}
+    if prior is None or args.algorithm == "fit":
+        return fit(table, prior, **options)
+    if args.algorithm == "exhaustive":
+        return exhaustive_icl(table, prior, known=table.known)
+    if args.algorithm == "greedy":
+        return greedy_icl(table, prior, **options)
+    # Neighbours are judged on standardised columns, as the prior is.
+    metric = "seuclidean" if np.ptp(table.x, axis=0).all() else "euclidean"
+    return greedy_combined_icl(table, prior, metric=metric, **options)
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)
+
+
+def _account(table: Table) -> str:
+    lines = [
+        f"Rows: {len(table.x):,}",
+        f"Columns used: {', '.join(map(_printable, table.columns))}",
+    ]
+    lines += [f"Left out: {_printable(name)} ({why})" for name, why in table.left_out.items()]
+    return "\n".join(lines + table.notes)
+
+
+def _groups(table: Table, result: Result, posterior: Posterior) -> str:
+    prior = result.prior
+    lines = [
+        f"K = {result.n_clusters}",
+        f"Exact ICL = {result.icl:.4f}",
+        f"Prior: alpha = {prior.alpha:.4g}, tau = {prior.tau:.4g}, nu = {prior.nu:.4g}",
+        *(f"Group {g} is the class {_printable(name)}" for g, name in table.class_names.items()),
+        "",
+    ]
+    names = [_printable(name) for name in table.columns]
+    return "\n".join([*lines, posterior.summary(columns=names, full=prior.b <= _MOST_IN_SUMMARY)])
+
+
+def _new_columns(table: Table, result: Result, posterior: Posterior) -> dict[str, Any]:
+    own = np.searchsorted(posterior.groups, result.labels)
+    probability = posterior.leave_one_out()[np.arange(len(own)), own]
+    columns: dict[str, Any] = {"cluster": result.labels, "probability": probability}
+    if table.known is not None:
+        probability[table.known >= 0] = 1.0
+    if table.class_names:
+        columns["class"] = [table.class_names.get(label, "") for label in result.labels]
+    return columns
+
+
+def _plot(table: Table, result: Result, args: argparse.Namespace) -> None:
+    import matplotlib
+
+    matplotlib.use("agg")  # the figure goes to a file, so no window is wanted
+    import matplotlib.pyplot as plt
+
+    from .. import plotting
+
+    fitted = table, result.labels, result.prior
+    if args.plot_kind == "trace":
+        axes = plotting.plot_trace(result)
+    elif args.plot_kind == "hierarchy":
+        axes = plotting.plot_hierarchy(merge_hierarchy(*fitted))
+    else:
+        axes = getattr(plotting, f"plot_{args.plot_kind}")(*fitted)
+    figure = np.ravel(axes)[0].figure
+    figure.suptitle(f"K = {result.n_clusters}, exact ICL = {result.icl:.2f}")
+    save_figure(figure, args.plot)
+    plt.close(figure)

@@ -1,0 +1,43 @@
+"""Argument types and options that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .._files import replacing
+
+
+def whole(least: int) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not text.removeprefix("-").isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"needs a whole number from {least}, not {text!r}")
+        return int(text)
+
+    return convert
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"needs a positive number, not {text!r}")
+
+
+def add_seed_and_workers(parser: Any) -> None:
+    parser.add_argument("--seed", type=whole(0), default=0, help="the random seed (default: 0)")
+    parser.add_argument(
+        "--workers",
+        type=whole(-1),
+        default=1,
+        metavar="N",
+        help="processes for restarts and grids, or -1 for all cores; the result is the same",
+    )
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    with replacing(path) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)

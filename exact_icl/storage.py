@@ -1,0 +1,199 @@
+"""Results as versioned JSON. Every later release will read the files that this one writes."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Bools
+from ._checks import as_labels, as_real
+from ._files import replacing
+from .model.prior import Prior
+from .search.result import Result, Trace
+
+__all__ = ["Stored", "from_json", "load", "save", "to_json"]
+
+_FORMAT, _VERSION = "exact-icl-result", 1
+
+
+class Stored(NamedTuple):
+    """The contents of a result file.
+
+    Attributes
+    ----------
+    result : Result
+        The labels of the rows that were fitted, K, the ICL and the prior. The path of the
+        search is not stored, so its trace has no steps.
+    columns : list of str, or None
+        The names of the columns that were used.
+    kept : ndarray of bool
+        For each row of the original table, whether it was fitted.
+    class_names : dict of int to str
+        The names of the known classes, by label.
+
+    Examples
+    --------
+    >>> from exact_icl import fit
+    >>> from_json(to_json(fit([0, 1, 9]), columns=["mass"])).columns
+    ['mass']
+    """
+
+    result: Result
+    columns: list[str] | None
+    kept: Bools
+    class_names: dict[int, str]
+
+
+def to_json(
+    result: Result,
+    *,
+    columns: Sequence[str] | None = None,
+    kept: ArrayLike | None = None,
+    class_names: Mapping[int, str] | None = None,
+) -> str:
+    """Write a result as one line of JSON, with every digit kept.
+
+    Parameters
+    ----------
+    result : Result
+        The outcome of any search.
+    columns : sequence of str, optional
+        The names of the ``b`` columns.
+    kept : array_like of bool, optional
+        Which rows of a larger table were fitted. The others get ``null`` as their label.
+    class_names : mapping of int to str, optional
+        The names of the known classes.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> from exact_icl import fit
+    >>> json.loads(to_json(fit([0, 1]), kept=[True, False, True]))["labels"]
+    [0, None, 0]
+    """
+    prior, fitted = result.prior, iter(result.labels.tolist())
+    mask = np.ones(len(result.labels), bool) if kept is None else np.asarray(kept, bool)
+    if mask.ndim != 1 or mask.sum() != len(result.labels):
+        raise ValueError(f"kept must be true for exactly {len(result.labels)} rows.")
+    if columns is not None and len(columns) != prior.b:
+        raise ValueError(f"columns must hold {prior.b} name(s), not {len(columns)}.")
+    document = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "n_clusters": result.n_clusters,
+        "icl": result.icl,
+        "columns": None if columns is None else [str(name) for name in columns],
+        "prior": {name: np.asarray(value).tolist() for name, value in vars(prior).items()},
+        "class_names": {str(label): name for label, name in (class_names or {}).items()},
+        "labels": [next(fitted) if keep else None for keep in mask],
+    }
+    return json.dumps(document, allow_nan=False)
+
+
+def from_json(text: str | bytes) -> Stored:
+    """Read what :func:`to_json` or ``exact-icl fit --json`` wrote.
+
+    Parameters
+    ----------
+    text : str or bytes
+        The JSON.
+
+    Returns
+    -------
+    Stored
+
+    Examples
+    --------
+    >>> from exact_icl import fit
+    >>> result = fit([0, 1, 9])
+    >>> from_json(to_json(result)).result.prior == result.prior
+    True
+    """
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"This is not a result file, for it is not JSON: {error}.") from error
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        raise ValueError("This is not a result file. Write one with exact-icl fit --json.")
+    if document.get("version") != _VERSION:
+        raise ValueError(
+            f"The result file has version {document.get('version')!r}, and this release reads "
+            f"version {_VERSION}. Upgrade exact_icl."
+        )
+    try:
+        return _version_1(document)
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+        problem = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise ValueError(f"The result file is damaged: {problem}. Write it again.") from error
+
+
+def save(
+    path: str | os.PathLike[str], result: Result, *, columns: Sequence[str] | None = None
+) -> None:
+    """Write :func:`to_json` to a file, whole or not at all.
+
+    Parameters
+    ----------
+    path : path
+        Where to write.
+    result : Result
+        The outcome of any search.
+    columns : sequence of str, optional
+        The names of the ``b`` columns.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from exact_icl import fit
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(f"{folder}/result.json", fit([0, 1]))
+    ...     load(f"{folder}/result.json").result.labels
+    array([0, 0])
+    """
+    with replacing(path) as stream:
+        stream.write(to_json(result, columns=columns).encode() + b"\n")
+
+
+def load(path: str | os.PathLike[str]) -> Stored:
+    """Read a file with :func:`from_json`.
+
+    Parameters
+    ----------
+    path : path
+        A result file of any release.
+
+    Returns
+    -------
+    Stored
+
+    Examples
+    --------
+    >>> from exact_icl import datasets
+    >>> load(datasets.path("iris"))
+    Traceback (most recent call last):
+    ValueError: This is not a result file, for it is not JSON: ...
+    """
+    return from_json(Path(path).read_bytes())
+
+
+def _version_1(document: dict[str, Any]) -> Stored:
+    given, prior, columns = document["labels"], Prior(**document["prior"]), document["columns"]
+    labels = [label for label in given if label is not None]
+    if not labels or not all(type(label) is int and label >= 0 for label in labels):
+        raise ValueError("labels must be whole numbers from 0")
+    if document["n_clusters"] != len(set(labels)):
+        raise ValueError("n_clusters disagrees with the labels")
+    if columns is not None and len(columns) != prior.b:
+        raise ValueError("columns disagrees with the prior")
+    value = as_real(document["icl"], "icl", above=-np.inf)
+    z = np.array(labels, np.intp)
+    result = Result(z, len(set(labels)), value, prior, Trace(as_labels(z), value))
+    names = {int(label): str(name) for label, name in document["class_names"].items()}
+    return Stored(result, columns, np.array([label is not None for label in given]), names)

@@ -1,0 +1,102 @@
+"""Which character separates the cells."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from ._limits import TableError, quoted
+from ._numbers import is_number
+from ._records import NONE, SPACE, Record, records
+
+# The layout is judged from the top of the file.
+_SAMPLE_RECORDS, _SAMPLE_CHARACTERS = 300, 300_000
+
+
+class Sample(NamedTuple):
+    """The top of the file, as one delimiter splits it."""
+
+    delimiter: str
+    records: list[Record]  # without the empty ones
+    width: int  # the usual number of cells in a record that holds a number
+    body: list[list[str]]  # the records of that width that hold a number
+    digits: int  # in the numbers of the body: the measure of how well the delimiter fits
+
+
+def sample(text: str, delimiter: str) -> Sample:
+    top, count, size = [], 0, 0
+    for record in records(text, delimiter):
+        if any(record.cells):
+            top.append(record)
+            if not is_remark(record):
+                count, size = count + 1, size + sum(map(len, record.cells))
+        if count >= _SAMPLE_RECORDS or (size > _SAMPLE_CHARACTERS and count >= 10):
+            break
+    numeric = [r.cells for r in top if not is_remark(r) and any(map(is_number, r.cells))]
+    width = max(Counter(map(len, numeric)).items(), key=lambda p: p[::-1], default=(1, 0))[0]
+    body = [cells for cells in numeric if len(cells) == width]
+    numbers = "".join(cell for cells in body for cell in cells if is_number(cell))
+    return Sample(delimiter, top, width, body, sum(map(str.isdigit, numbers)))
+
+
+def is_remark(record: Record) -> bool:
+    """Say whether a record opens with "# " or "##", which no cell of a table does."""
+    first = record.cells[0] if record.hashed else ""
+    return first[1:2] in (" ", "\t", "#") or (first == "#" and len(record.cells) == 1)
+
+
+def detect(text: str, decimal: str | None) -> Sample:
+    """Return the sample for the delimiter that leaves the most digits inside numbers."""
+    if declared := re.match(r'"?sep=(.)"?\n', text):  # a line that Excel understands
+        return sample(text, declared[1])
+    single = sample(text, NONE)
+    lines = "".join(record.cells[0] for record in single.records)
+    splits = [sample(text, d) for d in "\t;|," if d in lines]
+    splits = [split for split in splits if split.width > 1]
+    # Spaces occur in text too, so they count only where nothing better explains the file.
+    if not any(map(_rules_out_spaces, splits)):
+        spaced = sample(text, SPACE)
+        splits += [spaced] if spaced.width > 1 else []
+    best = max(splits, key=lambda split: split.digits, default=single)
+    if best is single or 2 * len(single.body) < len(best.body):
+        return best
+    if best.delimiter not in (",", SPACE) or 2 * len(best.body) < len(single.body):
+        return single
+    return _one_column_or_more(single, best, decimal)
+
+
+def _rules_out_spaces(split: Sample) -> bool:
+    """Say whether a delimiter explains the file, without leaving numbers glued together."""
+    glued = sum(any(map(_is_glued, cells)) for cells in split.body)
+    return 2 * glued < len(split.body) and 2 * len(split.body) >= len(split.records) - 10
+
+
+def _is_glued(cell: str) -> bool:
+    words = cell.split()
+    return (
+        len(words) > 1
+        and not is_number(cell)
+        and is_number(words[0])
+        and (all(map(is_number, words)) or len(words) == 2)
+    )
+
+
+def _one_column_or_more(single: Sample, split: Sample, decimal: str | None) -> Sample:
+    """Decide a file whose lines, like "12,345", are each one number or several."""
+    if decimal == "," == split.delimiter:
+        return single
+    first = next(record.line for record in single.records if record.cells == single.body[0])
+    above = [r.cells for r in split.records if r.line < first and not r.hashed]
+    if above and len(above[-1]) in (1, split.width):
+        return single if len(above[-1]) == 1 else split
+    tails = [cells[-1] for cells in split.body]
+    if any(re.match(r"0\d", tail) for tail in tails):
+        return single
+    # Decimals are written either all padded to one length, or none with a final zero.
+    uneven = len(set(map(len, tails))) > 1 and any(re.search(r"\d0$", tail) for tail in tails)
+    if split.width > 2 or uneven or single.digits < split.digits:
+        return split
+    name = "space" if split.delimiter == SPACE else "comma"
+    raise TableError(
+        f"Line {first}, {quoted(single.body[0][0])}, could be one number or two, and so could "
+        f"the rest. Pass --delimiter {name} for two columns, or --delimiter none for one."
+    )

@@ -1,0 +1,71 @@
+"""What a column holds: measurements, known classes, or something to leave out."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from ._numbers import is_missing, read_numbers
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_DATE = re.compile(
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}\b|\d{{4}}-\d\d|\d\d?:\d\d"
+    rf"|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d",
+    re.IGNORECASE,
+)
+_ID_WORDS = {"id", "uid", "uuid", "key", "code", "zip", "postcode", "phone"}
+# These also name counts and scores, so they mark an ID only when no value repeats.
+_SERIAL_WORDS = {"#", "no", "nr", "num", "number", "index", "idx", "row", "serial"}
+_SUBJECTS = {"subject", "patient", "sample", "case", "record", "obs", "participant", "customer"}
+_LABEL_NAMES = {"label", "labels", "class", "cluster", "group", "target", "species"}
+
+
+def reason_to_leave_out(name: str, cells: Sequence[str], values: Floats) -> str | None:
+    """Return why a column is not a measurement, or None if it is one."""
+    numbers = values[~np.isnan(values)]
+    words = [
+        cells[i] for i in np.flatnonzero(np.isnan(values)).tolist() if not is_missing(cells[i])
+    ]
+    if len(words) > len(numbers):
+        if 2 * sum(bool(_DATE.match(word)) for word in words[:100]) > len(words[:100]):
+            return "dates or times"
+        return "text" + (f", with {len(numbers):,} of its cells numbers" if len(numbers) else "")
+    if not len(numbers):
+        return "empty"
+    if len(numbers) == len(cells) > 1 and (numbers == numbers[0]).all():
+        return "constant"
+    if (numbers != np.round(numbers)).any():
+        return None
+    return _reason_for_integers(name, cells, numbers)
+
+
+def _reason_for_integers(name: str, cells: Sequence[str], numbers: Floats) -> str | None:
+    parts = re.findall(r"#|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
+    first, last = (parts[0].lower(), parts[-1].lower()) if parts else ("", "")
+    n, distinct = len(numbers), len(np.unique(numbers)) == len(numbers)
+    if distinct and n >= 3:
+        counts_up = np.mean(np.diff(numbers) == 1) >= 0.9
+        if counts_up or (n >= 10 and numbers.max() - numbers.min() == n - 1):
+            return "row numbers"
+    if last in _ID_WORDS or first == "id":
+        return "an ID, by its name"
+    if distinct and (last in _SERIAL_WORDS | _SUBJECTS or re.fullmatch(r"[a-z]{4,}id", last)):
+        return "an ID, by its name"
+    if distinct and any(re.fullmatch(r"0\d+", cell) for cell in cells[:1000]):
+        return "an ID, by its leading zeros"
+    if {first, last} & {"date", "timestamp", "datetime"}:
+        return "dates or times"
+    return "class labels, by its name" if name.lower() in _LABEL_NAMES else None
+
+
+def known_classes(cells: Sequence[str]) -> tuple[Ints, dict[int, str]]:
+    """Number the classes in a column, with −1 for the blanks, and name them if they are text."""
+    given = [c for c in dict.fromkeys(cells) if c not in ("-1", "-1.0")]
+    # "None" can be a class, as in a column of treatments.
+    given = [c for c in given if c.lower() == "none" or not is_missing(c)]
+    values = read_numbers(given).point
+    numbered = bool(np.all((values >= 0) & (values < 2**53) & (values == np.round(values))))
+    code = dict(zip(given, map(int, values) if numbered else range(len(given)), strict=True))
+    classes = np.array([code.get(cell, -1) for cell in cells], dtype=np.intp)
+    return classes, {} if numbered else dict(enumerate(given))

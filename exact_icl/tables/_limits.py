@@ -1,0 +1,35 @@
+"""The largest table that is read, and the error for one that cannot be."""
+
+MAX_BYTES = 2**30
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 100_000_000
+
+
+class TableError(ValueError):
+    """A file cannot be read as a table. The message gives the cause and the remedy.
+
+    Messages name the command line's flags; :func:`read_table` has an argument for each.
+
+    Examples
+    --------
+    >>> from exact_icl.tables import read_table
+    >>> try:
+    ...     read_table(b"")
+    ... except TableError as error:
+    ...     print(error)
+    The file is empty. It needs a row of numbers for each observation.
+    """
+
+
+def check_size(count: int, limit: int, unit: str) -> None:
+    if count > limit:
+        raise TableError(
+            f"The table is over the limit of {limit:,} {unit}. Cut it down, or load it in "
+            "Python and pass the array to exact_icl.fit."
+        )
+
+
+def quoted(text: str) -> str:
+    """Quote a cell for a message, safe for a terminal and not too long."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")

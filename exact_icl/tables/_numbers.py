@@ -1,0 +1,98 @@
+"""Numbers as people write them: either decimal mark, grouped digits, currencies and percentages."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+
+_GROUPERS = " \u00a0\u202f\u2009'’"
+_SYMBOLS = "$€£¥%"
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "nan",
+    "null",
+    "none",
+    "<na>",
+    "missing",
+    "-",
+    "–",
+    "--",
+    "?",
+    ".",
+}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_NOT_PLAIN = re.compile(r"[^0-9eE+\-.]")
+
+
+def _pattern(decimal: str, other: str) -> re.Pattern[str]:
+    d = re.escape(decimal)
+    # Threes, or the Indian twos and a three, with one separator throughout.
+    grouped = rf"[1-9]\d{{0,2}}([{other}{_GROUPERS}])(?:(?:\d{{3}}\1)*|(?:\d\d\1)+)\d{{3}}"
+    digits = rf"(?:(?:\d++|{grouped})(?:{d}\d*+)?|{d}\d++)"
+    return re.compile(rf"[-+]?{digits}(?:[eE][-+]?\d++)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _GROUPERS),
+    ",": str.maketrans(",", ".", "." + _GROUPERS),
+}
+
+
+class Readings(NamedTuple):
+    """A column's values with each decimal mark; NaN where a cell is not such a number."""
+
+    point: Floats
+    comma: Floats
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    """Say whether the cell is a number with either decimal mark."""
+    bare = _bare(cell, next((symbol for symbol in _SYMBOLS if symbol in cell), ""))
+    return any(pattern.fullmatch(bare) for pattern in _PATTERNS.values())
+
+
+def read_numbers(cells: Sequence[str]) -> Readings:
+    """Read a column both ways."""
+    joined = "".join(cells)
+    if not _NOT_PLAIN.search(joined):
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            pass
+        else:
+            values[np.isinf(values)] = np.nan
+            return Readings(values, _parse(cells, ",") if "." in joined else values)
+    # A symbol on most cells is the column's unit; a cell that lacks it is then a mistake.
+    filled = sum(not is_missing(cell) for cell in cells)
+    symbol = next((s for s in _SYMBOLS if 2 * joined.count(s) > filled), "")
+    bare = [_bare(cell, symbol) for cell in cells]
+    return Readings(_parse(bare, "."), _parse(bare, ","))
+
+
+def _bare(cell: str, symbol: str) -> str:
+    """Strip the unit, single quotes and an accountant's brackets."""
+    if symbol:
+        before, found, after = cell.partition(symbol)
+        if not found or (before.strip("-+−( ") and after.strip(") ")):
+            return ""
+        cell = before.strip() + after.strip()
+    cell = cell.strip("'").replace("−", "-")
+    return "-" + cell[1:-1] if cell[:1] == "(" and cell[-1:] == ")" else cell
+
+
+def _parse(cells: Sequence[str], decimal: str) -> Floats:
+    matches, plain = _PATTERNS[decimal].fullmatch, _TO_PLAIN[decimal]
+    values = np.array([float(c.translate(plain)) if matches(c) else np.nan for c in cells])
+    values[np.isinf(values)] = np.nan
+    return values
