@@ -1,6 +1,6 @@
 """Equations 3.2 to 3.4 in 50-digit arithmetic. It shares no code with the package.
 
-Rows are lists of numbers, and a prior is a dict with the five hyperparameters as plain lists.
+Rows are lists of numbers, and a prior is a dict as in the conformance vectors.
 """
 
 from mpmath import MPContext
@@ -22,6 +22,8 @@ def log_determinant(matrix):
 
 def group_evidence(rows, prior):
     n, b = len(rows), len(rows[0])
+    if "gamma" in prior:
+        prior = prior | {"nu": 2 * prior["gamma"], "xi": [[2 * prior["delta"]]]}
     tau, nu = mp.mpf(prior["tau"]), mp.mpf(prior["nu"])
     columns = [[mp.mpf(row[j]) for row in rows] for j in range(b)]
     mean = [mp.fsum(column) / n for column in columns]
@@ -87,3 +89,11 @@ def plain(prior):
     """Copy any object's five hyperparameters into a dict."""
     scalars = {name: getattr(prior, name) for name in ("alpha", "tau", "nu")}
     return {**scalars, "mu": prior.mu.tolist(), "xi": prior.xi.tolist()}
+
+
+def all_partitions(n):
+    """Every partition of n rows, once each, numbered in order of first appearance."""
+    found = [[0]]
+    for _ in range(n - 1):
+        found = [[*z, g] for z in found for g in range(max(z) + 2)]
+    return found

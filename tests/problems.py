@@ -1,4 +1,4 @@
-"""Generated problems and brute-force enumeration, shared by the tests."""
+"""Generated problems, shared by the tests."""
 
 import numpy as np
 from hypothesis import strategies as st
@@ -32,14 +32,6 @@ seeds = st.integers(0, 2**32)
 
 def problems(min_n=2, max_n=30, max_b=4):
     return st.builds(random_problem, seeds, st.integers(min_n, max_n), st.integers(1, max_b))
-
-
-def all_partitions(n):
-    """Every partition of n rows, once each."""
-    found = [[0]]
-    for _ in range(n - 1):
-        found = [[*z, g] for z in found for g in range(max(z) + 2)]
-    return np.array(found)
 
 
 def same_partition(a, b):

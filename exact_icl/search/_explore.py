@@ -18,6 +18,8 @@ _PASSES = 10
 _WORK, _FEWEST, _MOST = 60_000, 6, 24
 # With no more row-and-group pairs than this, every region is the whole problem.
 _SMALL = 1500
+# A merge that lowers the ICL by less than this is a close call.
+_CLOSE_CALL = 15
 
 
 def search(start: Allocation, effort: float, rng: np.random.Generator, report: Report) -> Climb:
@@ -28,8 +30,10 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
         guess(climbs[-1], rng)
         gains = explore(climbs[-1], min(effort, effort**0.5), rng, report)
         best = max(climbs, key=lambda climb: climb.now.icl)
-        # A first guess that nothing improves is the sign of an easy problem.
-        if not gains and climbs[-1].now.icl > best.now.icl - 1e-6 and attempt + 1 >= effort:
+        # A first guess that nothing improves is the sign of an easy problem, unless some merge
+        # was a close call.
+        needed = effort * (2 if best.now.merge_gains().max() > -_CLOSE_CALL else 1)
+        if not gains and climbs[-1].now.icl > best.now.icl - 1e-6 and attempt + 1 >= needed:
             break
     return best
 
@@ -111,7 +115,8 @@ def _visit(climb: Climb, region: Region, rng: np.random.Generator) -> bool:
     if kind == "greedy":
         return _try(climb, region, mutations(region, count, rng), rng)
     heat = 2 ** rng.uniform(-0.1, 1.4) * np.linspace(1, 0.3, 5 + min(b, 20) // 2)
-    return _try(climb, region, mutations(region, 2 * count // 5, rng), rng, heat)
+    rivals = np.vstack([region.z, mutations(region, 2 * count // 5, rng)])
+    return _try(climb, region, rivals, rng, heat)
 
 
 def _try(

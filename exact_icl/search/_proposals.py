@@ -20,19 +20,26 @@ def mutations(region: Region, count: int, rng: np.random.Generator) -> Ints:
 
 
 def _mutate(region: Region, count: int, rng: np.random.Generator) -> Ints:
-    """Return ``count`` labellings, each with a group dissolved, a piece cut off, or both.
+    """Return ``count`` labellings, each changed in one of five ways.
 
-    A dissolved group's rows scatter to their second-best groups, or all go to one. A piece
-    becomes a new group, or joins a neighbour.
+    A piece of a group becomes a new group; a piece joins a neighbour; a group dissolves and
+    a piece of another takes its place; a group dissolves; or two do. A dissolved group's rows
+    scatter to their second-best groups, or all go to one.
     """
     z, k, second = region.z, region.k, region.incumbent[1]
-    kind = rng.choice(4, size=count, p=[0.3, 0.2, 0.42, 0.08]) if k > 1 else np.zeros(count)
+    odds = np.array([30, 20 * (k > 1), 40 * (k > 1), 6 * (k > 1), 10 * (k > 2)])
+    kind = rng.choice(5, size=count, p=odds / odds.sum())  # in the order of the docstring
     transfer, dissolve, cut = kind == 1, kind >= 2, kind < 3
 
     doomed = rng.integers(k, size=count)
     leaving = (z == doomed[:, None]) & dissolve[:, None]
     merge = rng.random((count, 1)) < 0.6
     rivals = np.where(leaving, np.where(merge, second[pick(leaving, rng), None], second), z)
+
+    # A core with its halo, or a chain of groups, comes apart only two groups at a time.
+    twice = (kind == 4)[:, None]
+    other = rivals[np.arange(count), pick(rivals != doomed[:, None], rng), None]
+    rivals = np.where(twice & (rivals == other), second[pick(leaving, rng), None], rivals)
 
     # Large groups are cut more often: each cut is of the group that holds a random row.
     parent = rivals == rivals[np.arange(count), rng.integers(region.m, size=count), None]

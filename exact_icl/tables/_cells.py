@@ -34,7 +34,7 @@ def gather(layout: Layout) -> Cells:
     walk = layout.walk()
     while batch := list(itertools.islice(walk, 1 + 20_000 // width)):
         rows = []
-        for kind, (line, cells, _) in batch:
+        for kind, (line, cells, *_) in batch:
             if kind != "row":
                 found.passed_over[kind] += 1
                 continue

@@ -39,9 +39,9 @@ def sample(text: str, delimiter: str) -> Sample:
 
 
 def is_remark(record: Record) -> bool:
-    """Say whether a record opens with "# " or "##", which no cell of a table does."""
+    """Say whether a record opens with "# ", "##" or a fence, which no cell of a table does."""
     first = record.cells[0] if record.hashed else ""
-    return first[1:2] in (" ", "\t", "#") or (first == "#" and len(record.cells) == 1)
+    return first[1:2] in (" ", "\t", "#", "`") or (first == "#" and len(record.cells) == 1)
 
 
 def detect(text: str, decimal: str | None) -> Sample:

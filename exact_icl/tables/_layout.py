@@ -24,7 +24,7 @@ class Layout(NamedTuple):
     def walk(self) -> Iterator[tuple[str, Record]]:
         """Yield each record but the header, as "row", "empty", "comment" or "title"."""
         for record in records(self.text, self.delimiter):
-            if not any(record.cells):
+            if not any(record.cells) and not (record.quoted and self._is_lone_cell(record)):
                 yield "empty", record
             elif record.line == self.header_line:
                 continue
@@ -32,6 +32,10 @@ class Layout(NamedTuple):
                 yield "comment", record
             else:
                 yield "title" if record.line < self.first_line else "row", record
+
+    def _is_lone_cell(self, record: Record) -> bool:
+        """In a table of one column, writers mark a missing value, not an empty row, with ""."""
+        return len(self.header) == 1 and record.line >= self.first_line
 
 
 def find_layout(text: str, top: Sample, header_line: int | None) -> Layout:
@@ -107,8 +111,11 @@ def _header_above(above: list[Record], top: Sample, numeric: list[int]) -> Recor
     found = [record for record in above if is_header(record)]
     # Two full lines of words in a row are a header and a bad row, such as one of units: only a
     # title is short, padded with empty cells, or set apart.
-    while len(found) > 1 and top.delimiter not in (NONE, SPACE):
+    while len(found) > 1:
         upper, lower = found[-2:]
+        # Without a delimiter any title looks full, so the lower line must look like "about 7".
+        if top.delimiter in (NONE, SPACE) and not any(map(is_number, lower.cells[0].split())):
+            break
         if upper.line + 1 < lower.line or len(upper.cells) != top.width or not all(upper.cells[1:]):
             break
         found.pop()

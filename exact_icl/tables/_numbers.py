@@ -27,6 +27,7 @@ _MISSING = {
     ".",
 }
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_TO_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.]")
 
 
@@ -81,13 +82,15 @@ def read_numbers(cells: Sequence[str]) -> Readings:
 
 
 def _bare(cell: str, symbol: str) -> str:
-    """Strip the unit, single quotes and an accountant's brackets."""
+    """Strip the unit, single quotes and an accountant's brackets or final minus."""
     if symbol:
         before, found, after = cell.partition(symbol)
         if not found or (before.strip("-+−( ") and after.strip(") ")):
             return ""
         cell = before.strip() + after.strip()
-    cell = cell.strip("'").replace("−", "-")
+    cell = cell.strip("'") if cell.isascii() else cell.strip("'").translate(_TO_ASCII)
+    if cell[-1:] == "-" and len(cell) > 1:
+        return "-" + cell[:-1]
     return "-" + cell[1:-1] if cell[:1] == "(" and cell[-1:] == ")" else cell
 
 

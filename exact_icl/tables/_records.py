@@ -16,7 +16,8 @@ NONE = "\x00"
 class Record(NamedTuple):
     line: int  # where it starts, counting from 1
     cells: list[str]  # without quotes and padding
-    hashed: bool  # it starts with #, so it may be a comment
+    hashed: bool  # it starts with # or is a Markdown fence, so it may be a comment
+    quoted: bool
 
 
 def records(text: str, delimiter: str) -> Iterator[Record]:
@@ -30,7 +31,7 @@ def records(text: str, delimiter: str) -> Iterator[Record]:
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
         raw = text[start:end]
-        hashed = raw.lstrip().startswith("#")
+        hashed = raw.lstrip().startswith(("#", "```"))
         if '"' not in raw:
             cells = raw.split(None if delimiter == SPACE else delimiter, _limits.MAX_COLUMNS)
             if delimiter == SPACE and not raw.isascii():  # a no-break space groups digits
@@ -40,7 +41,7 @@ def records(text: str, delimiter: str) -> Iterator[Record]:
         else:
             cells, end = _quoted_cells(text, start, field)
         check_size(len(cells), _limits.MAX_COLUMNS, "columns")
-        yield Record(line, list(map(str.strip, cells)), hashed)
+        yield Record(line, list(map(str.strip, cells)), hashed, '"' in raw)
         line += 1 + text.count("\n", start, end)
         start = end + 1
 

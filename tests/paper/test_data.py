@@ -4,7 +4,8 @@ import pytest
 from exact_icl import datasets, icl
 from exact_icl.paper import recipes
 from exact_icl.search.exhaustive import exhaustive_icl
-from tests.problems import all_partitions, same_partition
+from tests.oracle import all_partitions
+from tests.problems import same_partition
 
 
 @pytest.mark.parametrize("name", datasets.names())

@@ -6,7 +6,8 @@ import pytest
 from exact_icl import Prior, datasets, fit, greedy_combined_icl, greedy_icl, icl
 from exact_icl.search import fast
 from exact_icl.search.exhaustive import exhaustive_icl
-from tests.problems import all_partitions, random_problem, same_partition, three_groups
+from tests.oracle import all_partitions
+from tests.problems import random_problem, same_partition, three_groups
 
 
 def labelled_problem(seed, n):
@@ -18,7 +19,9 @@ def labelled_problem(seed, n):
 @pytest.mark.parametrize("seed", range(6))
 def test_exhaustive_search_matches_enumeration(seed):
     x, prior, known = labelled_problem(seed, 6)
-    allowed = [z for z in all_partitions(6) if same_partition(z[known >= 0], known[known >= 0])]
+    allowed = [
+        z for z in np.array(all_partitions(6)) if same_partition(z[known >= 0], known[known >= 0])
+    ]
     expected = max(icl(x, z, prior) for z in allowed)
     assert exhaustive_icl(x, prior, known=known).icl == pytest.approx(expected)
 

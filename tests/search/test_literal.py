@@ -8,7 +8,8 @@ from scipy.spatial import distance
 from exact_icl import Partition, Prior, greedy_combined_icl, greedy_icl, icl
 from exact_icl.search.exhaustive import exhaustive_icl
 from exact_icl.search.neighbours import nearest_first
-from tests.problems import all_partitions, problems, random_problem, same_partition, seeds
+from tests.oracle import all_partitions
+from tests.problems import problems, random_problem, same_partition, seeds
 
 both = pytest.mark.parametrize("search", [greedy_icl, greedy_combined_icl])
 

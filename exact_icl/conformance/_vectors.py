@@ -1,0 +1,96 @@
+"""Finding, reading and exporting the vectors."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .._files import replacing
+from ..datasets import _FOLDER
+from ..model.prior import Prior
+
+Json: TypeAlias = dict[str, Any]
+Folder: TypeAlias = str | os.PathLike[str]
+
+TITLES = {
+    1: "group evidence and allocation prior",
+    2: "the full ICL",
+    3: "deltas",
+    4: "whole runs",
+    5: "global optima",
+    6: "hard numbers and bad priors",
+}
+_BUNDLED = _FOLDER / "conformance"
+_CASE_KEYS = {"id", "kind", "description", "input", "expected", "tolerance"}
+
+
+def load_cases(level: int, *, vectors: Folder | None = None) -> list[Json]:
+    """Read the cases of one level.
+
+    Parameters
+    ----------
+    level : int
+        From 1 to 6.
+    vectors : path, optional
+        A folder written by :func:`export`, in any release. The default is the bundled vectors.
+
+    Returns
+    -------
+    list of dict
+        Each has ``id``, ``kind``, ``description``, ``input``, ``expected`` and ``tolerance``.
+
+    Examples
+    --------
+    >>> load_cases(3)[0]["kind"]
+    'delta'
+    """
+    if level not in TITLES:
+        raise ValueError(f"level must be from 1 to {len(TITLES)}, not {level!r}.")
+    path = Path(_BUNDLED if vectors is None else vectors, f"level-{level}.json")
+    try:
+        document = json.loads(path.read_bytes())
+        version, cases = document["version"], document["cases"]
+        sound = document["format"] == "exact-icl-conformance" and len(cases) > 0
+        sound = sound and (version != 1 or all(set(case) == _CASE_KEYS for case in cases))
+    except (ValueError, KeyError, TypeError):
+        sound = False
+    if not sound:
+        raise ValueError(f"{path} is not a file of conformance vectors. Export them again.")
+    if version != 1:
+        raise ValueError(f"{path} has version {version!r}, and this release reads 1. Upgrade.")
+    return cases
+
+
+def export(folder: Folder) -> list[Path]:
+    """Write the vectors, their JSON Schema and their credits to a folder.
+
+    Parameters
+    ----------
+    folder : path
+        It is created if need be.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     export(folder)[0].name
+    'level-1.json'
+    """
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    # The credits take another name, so that a port's own README is safe.
+    sources = {path.name: path for path in sorted(_BUNDLED.glob("*.json"))}
+    sources["about-the-vectors.md"] = _BUNDLED / "README.md"
+    for name, source in sources.items():
+        with replacing(Path(folder, name)) as stream:
+            stream.write(source.read_bytes())
+    return [Path(folder, name) for name in sources]
+
+
+def as_prior(given: Json) -> Prior:
+    """Build the prior of a case, in either of its forms."""
+    return Prior.univariate(**given) if "gamma" in given else Prior(**given)

@@ -1,0 +1,105 @@
+import json
+import re
+import subprocess
+import sys
+
+import jsonschema
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.mixture import BayesianGaussianMixture
+
+from exact_icl import Prior, conformance
+from exact_icl.conformance._judge import judge
+from exact_icl.conformance.reference import answer
+from exact_icl.model.criterion import group_log_evidence
+from exact_icl.model.posterior import Posterior
+from tests.problems import three_groups
+
+LEVELS = range(1, 7)
+PRIOR = Prior(alpha=2.5, tau=0.03, mu=[4, -1], nu=3.7, xi=[[2, 0.6], [0.6, 0.9]])
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_package_passes_every_case(level):
+    failures = [judge(case, answer(case)) for case in conformance.load_cases(level)]
+    assert [(f.case["id"], f.message) for f in failures if f] == []
+
+
+def test_exported_files_fit_the_schema_and_the_size_limits(tmp_path):
+    files = conformance.export(tmp_path)
+    validator = jsonschema.Draft202012Validator(json.loads((tmp_path / "schema.json").read_text()))
+    documents = [json.loads((tmp_path / f"level-{level}.json").read_text()) for level in LEVELS]
+    for document in documents:
+        validator.validate(document)
+    ids = [case["id"] for document in documents for case in document["cases"]]
+    assert len(set(ids)) == len(ids) >= 300
+    assert sum(file.stat().st_size for file in files) < 2_000_000
+    del documents[2]["cases"][0]["input"]["rows"]
+    assert not validator.is_valid(documents[2])
+
+
+def test_other_versions_and_other_files_are_refused(tmp_path):
+    path = conformance.export(tmp_path)[0]
+    assert conformance.load_cases(1, vectors=tmp_path) == conformance.load_cases(1)
+    path.write_text(path.read_text().replace('"version": 1', '"version": 2'))
+    with pytest.raises(ValueError, match="Upgrade"):
+        conformance.load_cases(1, vectors=tmp_path)
+    path.write_text("[]")
+    with pytest.raises(ValueError, match="not a file of conformance vectors"):
+        conformance.load_cases(1, vectors=tmp_path)
+
+
+def test_vectors_cover_the_dimensions_and_the_papers_values():
+    cases = conformance.load_cases(2)
+    assert {len(case["input"]["x"][0]) for case in cases} == set(range(1, 11))
+    gaps = {"Galaxy": [], "Dataset 3": []}
+    for case in cases:
+        if match := re.fullmatch(r"(Galaxy|Dataset 3), .* (-[\d.]+)", case["description"]):
+            gaps[match[1]].append(case["expected"]["value"] - float(match[2]))
+    assert np.round(gaps["Galaxy"], 1).tolist() == [0] * 9
+    assert np.round(gaps["Dataset 3"], 2).tolist() == [0.89, 0, 0.32, 0, 0.63, 0.32]
+
+
+def test_generator_loads_nothing_from_the_package():
+    code = "import sys, tests.conformance.generate; print('exact_icl' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_translation_to_scipys_wishart():
+    # Bayes' rule at any one parameter value: evidence = likelihood × prior / posterior.
+    x, m, r = three_groups(size=2)[0], np.array([1.0, 2.0]), np.array([[0.5, 0.1], [0.1, 0.3]])
+    after, n = Posterior(x, np.zeros(6), PRIOR), len(x)
+
+    def density(tau, mu, nu, xi):
+        centre = stats.multivariate_normal(mu, np.linalg.inv(tau * r)).logpdf(m)
+        return centre + stats.wishart(df=nu, scale=np.linalg.inv(xi)).logpdf(r)
+
+    expected = (
+        stats.multivariate_normal(m, np.linalg.inv(r)).logpdf(x).sum()
+        + density(PRIOR.tau, PRIOR.mu, PRIOR.nu, PRIOR.xi)
+        - density(
+            PRIOR.tau + n, after.means[0], PRIOR.nu + n, after.covariances[0] * (PRIOR.nu + n)
+        )
+    )
+    assert group_log_evidence(x, PRIOR) == pytest.approx(expected, rel=1e-11)
+
+
+def test_translation_to_scikit_learns_bayesian_mixture():
+    # With groups this far apart the variational posterior is the exact one.
+    x = three_groups()[0]
+    model = BayesianGaussianMixture(
+        n_components=3,
+        weight_concentration_prior_type="dirichlet_distribution",
+        weight_concentration_prior=PRIOR.alpha,
+        mean_precision_prior=PRIOR.tau,
+        mean_prior=PRIOR.mu,
+        degrees_of_freedom_prior=PRIOR.nu,
+        covariance_prior=PRIOR.xi,
+        reg_covar=0,
+        random_state=0,
+    ).fit(x[10:])
+    ours = Posterior(x[10:], model.predict(x[10:]), PRIOR)
+    assert np.allclose(ours.weights, model.weights_)
+    assert np.allclose(ours.means, model.means_)
+    assert np.allclose(ours.covariances, model.covariances_)
