@@ -25,6 +25,7 @@ WHOLE_NU = "nu is rounded to a whole number. Any real nu above b - 1 is allowed.
 NO_NEW_GROUP = "there is no K + 1 option. A block may always open a new group."
 BLOCK_OMITS_I = "the block omits i. The visited row is the first of its own neighbours."
 RAW_MOMENTS = "the scatter comes from raw second moments. Centre the rows before squaring."
+FEW_DIGITS = "the answers are rounded. Write at least 15 significant digits."
 OVERFLOW = "the log of an overflowing or underflowing determinant. Sum the logs of the pivots."
 
 
@@ -60,6 +61,7 @@ def _causes(failure: Failure, lower_levels_pass: bool) -> Iterator[str]:
 def _mistaken_values(case: Json, expected: Json, step: int | None) -> Iterator[tuple[str, float]]:
     """Yield the value that each mistake would give."""
     given, kind, right = case["input"], case["kind"], expected["value"]
+    yield from ((FEW_DIGITS, round(right, decimals)) for decimals in range(2, 8))
     after = expected.get("labels", given.get("z", []))
     before = given["z"] if kind == "delta" else []
     k_factorial = math.lgamma(len(set(after)) + 1) - math.lgamma(len(set(before)) + 1)

@@ -1,6 +1,7 @@
 """Algorithms 1 and 2 of the paper, and nothing else.
 
-Starts, restarts, checks and the trace are in :mod:`exact_icl.search.literal`.
+Starts, restarts, checks and the trace are in :func:`~exact_icl.greedy_icl` and
+:func:`~exact_icl.greedy_combined_icl`.
 """
 
 from collections.abc import Callable

@@ -98,4 +98,6 @@ if __name__ == "__main__":
             answer = solve(request["kind"], request["input"])
         except ValueError as error:
             answer = {"error": str(error)}
+        if FLAW == "few-digits":
+            answer["value"] = round(answer["value"], 4)
         print(json.dumps({"id": request["id"]} | answer))

@@ -28,6 +28,7 @@ def test_sound_port_passes_and_may_leave_a_level_unsupported(capsys):
         ("no-pi", 1, "the pi term is dropped"),
         ("k-factorial", 1, "a stray K!"),
         ("whole-nu", 1, "nu is rounded"),
+        ("few-digits", 1, "the answers are rounded"),
         ("stale-k", 3, "K is unchanged"),
         ("no-new-group", 4, "there is no K + 1 option"),
         ("omit-i", 4, "the block omits i"),

@@ -1,5 +1,9 @@
 """Expected values come from ``icl``, the exhaustive optimum, and the generating labels."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -128,14 +132,8 @@ def test_restarts_and_grids_do_not_depend_on_the_workers():
 
 @pytest.mark.external
 def test_restarts_and_grids_run_on_dask():
-    from dask.distributed import Client, LocalCluster
-
-    x, _, prior = random_problem(4, 60, 2)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
-    with LocalCluster(dashboard_address=None, **options) as cluster, Client(cluster) as client:
-        workers = client.get_executor().map
-        assert fit(x, n_init=3, workers=workers) == fit(x, n_init=3)
-        assert fit_grid(x, [prior] * 2, workers=workers) == fit_grid(x, [prior] * 2)
+    example = Path(__file__).parents[2] / "docs/examples/on_dask.py"  # it asserts equal results
+    assert "n_clusters=3" in subprocess.check_output([sys.executable, example], text=True)
 
 
 @pytest.mark.parametrize(("name", "value"), [("effort", 0), ("n_init", 0), ("prior", "learn")])

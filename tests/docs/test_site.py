@@ -1,0 +1,110 @@
+"""The built site in Chromium, and its notebooks in Jupyter. Build the site first."""
+
+import functools
+import http.server
+import re
+import shutil
+import threading
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.external
+
+SITE = Path(__file__).parents[2] / "docs/_build/html"
+CHAPTERS = sorted(path.stem for path in (SITE.parents[2] / "tutorials").glob("*.md"))
+FAULTS = r"""() => {
+  const faults = [], root = document.documentElement, main = document.querySelector('article');
+  if (root.scrollWidth > root.clientWidth) faults.push('the page scrolls sideways');
+  if (main.querySelector('mjx-merror, [mathcolor=red]')) faults.push('a formula has an error');
+  for (const image of main.querySelectorAll('img')) {
+    if (!image.naturalWidth) faults.push(`${image.src} is broken`);
+    if (image.alt.split(' ').length < 4) faults.push(`${image.src} has no alt text`);
+    if (image.getBoundingClientRect().right > root.clientWidth) faults.push(`${image.src} is clipped`);
+  }
+  const prose = main.cloneNode(true);
+  prose.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());
+  return faults.concat(prose.textContent.match(/\\[a-zA-Z(\[]+|\$|\{eval\}|:math:/g) || []);
+}"""
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address():
+    assert (SITE / "index.html").exists(), "Build the site first."
+    handler = functools.partial(QuietHandler, directory=SITE)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def page(address):
+    from playwright.sync_api import sync_playwright
+
+    problems = []
+
+    def only_local(route):
+        if route.request.url.startswith(address):
+            return route.continue_()
+        problems.append(f"the site asked for {route.request.url}")
+        return route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(base_url=address)
+        page.route("**/*", only_local)
+        page.on("console", lambda m: m.type == "error" and problems.append((page.url, m.text)))
+        page.on("pageerror", lambda error: problems.append((page.url, str(error))))
+        yield page
+        browser.close()
+    assert problems == []
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_every_page_displays_cleanly(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    paths = [path.relative_to(SITE).as_posix() for path in sorted(SITE.rglob("*.html"))]
+    faults = {}
+    for path in (path for path in paths if not path.startswith("_")):
+        page.goto(path)
+        page.evaluate("window.MathJax?.startup?.promise")
+        faults[path] = page.evaluate(FAULTS)
+    assert len(faults) > 20
+    assert {path: found for path, found in faults.items() if found} == {}
+
+
+def test_search_finds_a_chapter(page):
+    page.goto("search.html?q=lemma")
+    page.locator("#search-results a", has_text="Deltas").first.click()
+    page.wait_for_url("**/05-deltas.html*")
+
+
+def test_solution_is_folded_until_clicked(page):
+    from playwright.sync_api import expect
+
+    page.goto("tutorials/01-galaxy.html")
+    solution = page.locator(".solution").first
+    answer = solution.get_by_text("million years")
+    expect(solution).to_have_class(re.compile("toggle-hidden"))
+    folded = solution.bounding_box()["height"]
+    solution.locator("button").first.click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    expect(answer).to_be_visible()
+    page.wait_for_function(f"document.querySelector('.solution').offsetHeight > {folded + 20}")
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_downloaded_notebook_is_plain_and_runs_alone(chapter, tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(SITE / f"tutorials/{chapter}.ipynb", as_version=4)
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert re.findall(r"```\{|\{[a-z:]+\}`", prose) == []
+    nbclient.execute(notebook, cwd=tmp_path)

@@ -1,0 +1,48 @@
+"""The docs' links into the code, and the book's rules, checked without building the site."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+
+import pytest
+
+from docs._ext import pairing
+
+PAGE = (pairing.ROOT / "docs/reference/paper-to-code.md").read_text("utf-8")
+API = (pairing.ROOT / "docs/reference/api.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_each_statement_stands_against_its_line_of_pseudocode(number, monkeypatch):
+    depths = {1: [0, 1, 1, 2, 2, 1, 2, 0], 2: [0, 1, 2, 2, 2, 2, 2, 2, 3, 0]}  # as in the paper
+    assert [depth for depth, *_ in pairing.paired(number)] == depths[number]
+    monkeypatch.setitem(pairing.PSEUDOCODE, number, pairing.PSEUDOCODE[number][::-1])
+    with pytest.raises(ValueError, match="has changed"):
+        pairing.paired(number)
+
+
+def test_paper_to_code_links_to_real_functions_and_tests():
+    names = re.findall(r"[~<](exact_icl[\w.]+)", PAGE)
+    assert len(names) > 20
+    assert all(callable(pkgutil.resolve_name(name)) for name in names)
+    assert len(pairing.cited_tests()) > 15
+
+
+@pytest.mark.parametrize("name", re.findall(r"automodule:: (\S+)", API))
+def test_public_names_have_examples(name):
+    module = importlib.import_module(name)
+    public = [getattr(module, member) for member in module.__all__]
+    assert [p for p in public if callable(p) and ">>>" not in (inspect.getdoc(p) or "")] == []
+
+
+@pytest.mark.parametrize("path", sorted(pairing.ROOT.glob("tutorials/*.md")), ids=lambda p: p.stem)
+def test_chapter_opens_with_a_picture_and_ends_with_checked_exercises(path):
+    text = path.read_text("utf-8")
+    opening = text.split("\n## ")[0]
+    assert "?" in opening
+    assert "alt:" in opening
+    solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.DOTALL)
+    assert len(solutions) == text.count("{exercise}") >= 3
+    assert all(":class: dropdown" in solution for solution in solutions)
+    assert all("assert " in solution for solution in solutions if "{code-cell}" in solution)
