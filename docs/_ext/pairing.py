@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 
 _VISITS = r"**for** each $i$, drawn at random from $V = \{1, \dots, n\}$ until $V$ is empty"
-_RELABEL = r"close any gap in the labels; $K \leftarrow \max z$"
+_UPDATE = r"$\ell \leftarrow \ell_{%s}$; $z \leftarrow z_{%s}$; relabel; $K \leftarrow \max z$"
 # Each line of pseudocode, and the statement that must stand against it.
 PSEUDOCODE = {
     1: [
@@ -22,7 +22,7 @@ PSEUDOCODE = {
             "g_hat = partition.best_group([i])",
         ),
         (
-            rf"$\ell \leftarrow \ell_{{i \to \hat g}}$; $z \leftarrow z_{{i \to \hat g}}$; {_RELABEL}",
+            _UPDATE.replace("%s", r"i \to \hat g"),
             "partition.move([i], g_hat)",
         ),
         (r"**if** $\ell_{stop} = \ell$", "if partition.icl == icl_stop:"),
@@ -45,7 +45,7 @@ PSEUDOCODE = {
         ),
         (r"**if** $\ell < \ell_{J_i' \to \hat g}$", "if partition.delta(block, g_hat) > 0:"),
         (
-            rf"$\ell \leftarrow \ell_{{J_i' \to \hat g}}$; $z \leftarrow z_{{J_i' \to \hat g}}$; {_RELABEL}",
+            _UPDATE.replace("%s", r"J_i' \to \hat g"),
             "partition.move(block, g_hat)",
         ),
         (r"**return** $z$, $K$, $\ell$", "return partition"),

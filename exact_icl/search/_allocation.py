@@ -118,10 +118,14 @@ class Allocation:
         return target, gain
 
     def within_sight(self, g: int, groups: Ints) -> Ints:
-        """Return those of ``groups`` whose centres are within a few thousand widths of g's."""
+        """Return those of ``groups`` within a few thousand widths of g, and g of them."""
         size, mean, _ = self.groups
-        whitened = (mean[groups] - mean[g]) @ self._whitener[g].T
-        return groups[(whitened**2).sum(axis=1) * (self.terms.nu + size[g]) < 1e7]
+        gaps = (mean[groups] - mean[g])[:, :, None]
+        there, back = (
+            ((self._whitener[h] @ gaps) ** 2).sum(axis=(1, 2)) * (self.terms.nu + size[h])
+            for h in (g, groups)
+        )
+        return groups[np.maximum(there, back) < 1e7]
 
     def merge_gains(self) -> Floats:
         """Return the gain from sending group g into group h, of shape (K, K)."""

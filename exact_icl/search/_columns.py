@@ -4,12 +4,14 @@ import warnings
 
 import numpy as np
 
-from .._arrays import Bools, Floats, gram_root
-from .._checks import column_title
+from .._arrays import Bools, Floats, Ints, gram_root
+from .._checks import LARGEST, column_title
 
 # A column counts as discrete when it has at most this many levels, each well repeated.
 _FEW_LEVELS = 10
 _NEARLY_ALL = 0.9
+# With no more than this share of its rows distinct, a table holds many copies.
+_COPIED = 0.75
 # A column is redundant when the others give it to this relative accuracy, as float32 sums do.
 _REDUNDANT = 1e-6
 
@@ -26,7 +28,7 @@ def resolution(x: Floats) -> Floats:
         counts = np.add.reduceat(counts, np.flatnonzero(np.append(True, real)))
         nearest = np.minimum(np.append(np.inf, gaps[real]), np.append(gaps[real], np.inf))
         steps.append(np.median(np.repeat(nearest, counts)))
-    return np.array(steps)
+    return np.maximum(steps, 1 / LARGEST)
 
 
 def spread(x: Floats) -> Floats:
@@ -44,6 +46,9 @@ def informative(x: Floats, names: list[str] | None) -> Bools:
     constant, discrete = (x == x[0]).all(axis=0), commonest > 0
     # Within a group such a column has no spread, which rewards large groups for being large.
     flag = ~constant & (commonest >= _NEARLY_ALL) & (commonest < _NEARLY_ALL).any()
+    if (tiny := ~constant & (np.ptp(x, axis=0) < 1e10 / LARGEST)).any():
+        column = column_title(names, int(tiny.argmax()))
+        raise ValueError(f"x varies too little in {column} for its squares to be held. Rescale it.")
     redundant = _redundant(x, constant | flag)
     used = ~(constant | flag | redundant)
     for mask, problem in [
@@ -59,7 +64,25 @@ def informative(x: Floats, names: list[str] | None) -> Bools:
         if mask.any():
             titles = ", ".join(column_title(names, j) for j in np.flatnonzero(mask).tolist())
             warnings.warn(problem.format(titles), stacklevel=3)
+    if 1 < len(x) <= used.sum():
+        warnings.warn(
+            "x has no more rows than columns, which is too few to tell clusters from chance. "
+            "Reduce the columns first.",
+            stacklevel=3,
+        )
     return used
+
+
+def originals(x: Floats) -> Ints | None:
+    """Return one of each distinct row, if many rows are copies; otherwise None.
+
+    Rounding also repeats rows, but then each column has far fewer values than there are rows.
+    """
+    if x.shape[1] == 1 or len(levels := np.unique(x[:, 0])) > _COPIED * len(x):
+        return None
+    rows = np.unique(x, axis=0, return_index=True)[1]
+    fine = max(len(levels), *(len(np.unique(column)) for column in x[rows].T)) > 0.7 * len(rows)
+    return np.sort(rows) if fine and _FEW_LEVELS < len(rows) <= _COPIED * len(x) else None
 
 
 def _share_of_commonest_level(column: Floats, few: int) -> float:

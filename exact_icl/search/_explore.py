@@ -1,7 +1,7 @@
 """The fast search under a fixed prior: propose changes region by region, and keep the gains."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,8 +9,12 @@ from .._arrays import Floats, Ints
 from .._progress import Report
 from ._allocation import Allocation
 from ._climb import Climb
+from ._pieces import across_layers
 from ._proposals import mutations, regroupings
 from ._region import Region
+
+# Rival labellings of a region, and the temperatures at which to anneal them.
+Plan = tuple[Ints, Floats | tuple]
 
 # The greedy passes that a proposal gets to prove itself.
 _PASSES = 10
@@ -18,6 +22,8 @@ _PASSES = 10
 _WORK, _FEWEST, _MOST = 60_000, 6, 24
 # With no more row-and-group pairs than this, every region is the whole problem.
 _SMALL = 1500
+# A first guess with this many groups has found its structure without slices.
+_MANY = 5
 # A merge that lowers the ICL by less than this is a close call.
 _CLOSE_CALL = 15
 
@@ -27,7 +33,7 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
     climbs: list[Climb] = []
     for attempt in range(max(1, round(3 * effort))):
         climbs.append(Climb(start))
-        guess(climbs[-1], rng)
+        guess(climbs[-1], rng, sphered=attempt % 3 == 2)
         gains = explore(climbs[-1], min(effort, effort**0.5), rng, report)
         best = max(climbs, key=lambda climb: climb.now.icl)
         # A first guess that nothing improves is the sign of an easy problem, unless some merge
@@ -38,13 +44,24 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
     return best
 
 
-def guess(climb: Climb, rng: np.random.Generator) -> None:
+def guess(climb: Climb, rng: np.random.Generator, sphered: bool = False) -> None:
     """Make a first guess at all the groups together."""
-    climb.polish()  # far outliers leave first, or they would set the region's scale
-    now = climb.now
-    everything = Region(now, now.within_sight(int(now.groups.size.argmax()), np.arange(now.k)))
-    atoms = int(np.clip(np.sqrt(everything.m), 16, 64))
-    _try(climb, everything, regroupings(everything, atoms, rng), rng)
+
+    def propose(region: Region) -> Plan:
+        atoms = int(np.clip(np.sqrt(region.m), 16, 64))
+        return regroupings(region, region.a[1:] if sphered else region.u, atoms, rng), ()
+
+    def slice_up(region: Region) -> Plan | None:
+        position = across_layers(region)
+        return None if position is None else (regroupings(region, position, 24, rng), ())
+
+    climb.polish()  # far outliers leave first
+    largest_first = np.argsort(-climb.now.groups.size[:-1])
+    whole = Climb(climb.now)
+    _visit(climb, largest_first, propose, rng)
+    # Thin layers defeat round pieces, so slices across them get a try from the same start.
+    if climb.now.k < _MANY and _visit(whole, largest_first, slice_up, rng):
+        climb.attempt(np.arange(len(whole.now.z)), whole.now.z)
     climb.polish()
 
 
@@ -65,10 +82,7 @@ def explore(climb: Climb, effort: float, rng: np.random.Generator, report: Repor
             if failures[shares[0]] >= patience:
                 continue
             report(f"Searching: K = {climb.now.k}, ICL = {climb.now.icl:.2f}")
-            groups = climb.now.z[rows]
-            # A far group would set the region's scale, and blur the rest.
-            region = Region(climb.now, climb.now.within_sight(groups[0], np.unique(groups)))
-            if _visit(climb, region, rng):
+            if _visit(climb, climb.now.z[rows], lambda region: _any_plan(region, rng), rng):
                 gains += 1
                 continue
             failures[shares[0]] += 0.3
@@ -83,9 +97,9 @@ def split_each(climb: Climb, rng: np.random.Generator, report: Report) -> None:
     tried: set[int] = set()  # a row from each group that has resisted
     while fresh := set(range(climb.now.k)) - set(climb.now.z[list(tried)].tolist()):
         report(f"Splitting: K = {climb.now.k}, ICL = {climb.now.icl:.2f}")
-        region = Region(climb.now, np.array([min(fresh)]))
-        if not _try(climb, region, mutations(region, 3, rng), rng):
-            tried.add(int(region.rows[0]))
+        group = np.array([min(fresh)])
+        if not _visit(climb, group, lambda region: (mutations(region, 3, rng), ()), rng):
+            tried.add(int(climb.now.one_row_each[group[0]]))
     climb.polish()
 
 
@@ -105,22 +119,34 @@ def _neighbourhoods(now: Allocation, rng: np.random.Generator) -> Iterator[Ints]
         yield now.one_row_each[np.argsort(-pull)[:span]]
 
 
-def _visit(climb: Climb, region: Region, rng: np.random.Generator) -> bool:
-    """Try one of three kinds of change in ``region``: regrouped, annealed or greedy."""
+def _any_plan(region: Region, rng: np.random.Generator) -> Plan:
+    """Choose one of three kinds of change: regrouped, annealed or greedy."""
     b = len(region.u)
     count = int(np.clip(_WORK / (region.m * (region.k + 1) * (1 + b * b / 100)), _FEWEST, _MOST))
     kind = rng.choice(["regrouped", "annealed", "greedy"], p=[0.15, 0.6, 0.25])
     if kind == "regrouped":
-        return _try(climb, region, regroupings(region, 3 * region.k + 6, rng), rng)
+        # Pieces that are round in the prior's shape, in the region's own, or slices.
+        slices = across_layers(region) if rng.random() < 1 / 3 else None
+        u = slices if slices is not None else region.u if rng.random() < 0.6 else region.a[1:]
+        return regroupings(region, u, 3 * region.k + 6, rng), ()
     if kind == "greedy":
-        return _try(climb, region, mutations(region, count, rng), rng)
+        return mutations(region, count, rng), ()
     heat = 2 ** rng.uniform(-0.1, 1.4) * np.linspace(1, 0.3, 5 + min(b, 20) // 2)
-    rivals = np.vstack([region.z, mutations(region, 2 * count // 5, rng)])
-    return _try(climb, region, rivals, rng, heat)
+    return np.vstack([region.z, mutations(region, 2 * count // 5, rng)]), heat
 
 
-def _try(
-    climb: Climb, region: Region, rivals: Ints, rng: np.random.Generator, heat: Floats | tuple = ()
+def _visit(
+    climb: Climb, groups: Ints, propose: Callable[[Region], Plan | None], rng: np.random.Generator
 ) -> bool:
-    z, promising = region.refine(rivals, _PASSES, rng, heat)
+    """Refine proposals for the region around the first of ``groups``, and try the best."""
+    # A far group would set the region's scale, and blur the rest.
+    near = climb.now.within_sight(groups[0], np.unique(groups))
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            region = Region(climb.now, near)
+            if (plan := propose(region)) is None:
+                return False
+            z, promising = region.refine(plan[0], _PASSES, rng, plan[1])
+    except (np.linalg.LinAlgError, FloatingPointError):
+        return False  # scales too extreme for rough arithmetic; the exact climb still copes
     return promising and climb.attempt(region.rows, region.in_whole(z))

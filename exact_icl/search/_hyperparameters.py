@@ -11,8 +11,8 @@ from ..model.prior import Prior
 # Above 1, centres would be expected closer together than the groups are wide.
 TAU_BOUNDS = (1e-4, 1.0)
 # Of ν − (b − 1). From 5, the prior of a covariance has a finite variance; heavier tails let tiny
-# groups peel off dense cores. At 50 the groups already have nearly one shape.
-FREEDOM_BOUNDS = (5.0, 50.0)
+# groups peel off dense cores. At 50, or 10 for each column, the groups have nearly one shape.
+LEAST_FREEDOM = 5.0
 
 
 def smallest_xi(step: Floats, n: int, nu: float) -> Floats:
@@ -59,7 +59,7 @@ def best_prior(x: Floats, z: Ints, prior: Prior, step: Floats) -> Prior:
         return -value.sum(), -np.array([by_log_tau, by_nu * (nu - b + 1), *by_log_xi])
 
     start = [prior.tau, prior.nu - b + 1, *(np.diag(prior.xi) / smallest_xi(step, n, prior.nu))]
-    bounds = np.log([TAU_BOUNDS, FREEDOM_BOUNDS, *[(1, 1e60)] * b])
+    bounds = np.log([TAU_BOUNDS, (LEAST_FREEDOM, max(50, 10 * b)), *[(1, 1e60)] * b])
     theta = np.clip(np.log(start), *bounds.T)
     tau, nu, xi = unpack(minimize(loss, theta, jac=True, bounds=bounds, method="L-BFGS-B").x)
     return Prior(prior.alpha, tau, prior.mu, nu, np.diag(xi))

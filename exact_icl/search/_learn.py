@@ -9,8 +9,8 @@ from .._progress import Report
 from ..model.prior import Prior
 from ._allocation import Allocation
 from ._climb import Climb
-from ._explore import explore, guess
-from ._hyperparameters import FREEDOM_BOUNDS, best_prior, smallest_xi
+from ._explore import explore, guess, search
+from ._hyperparameters import LEAST_FREEDOM, best_prior, smallest_xi
 
 # The paper's defaults. α is not learned: a few groups say too little about it.
 _ALPHA, _TAU = 4.0, 0.01
@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
 
 def starting_prior(columns: Columns, n: int, omega: float) -> Prior:
     """Return the paper's kind of prior, on robust scales and within the bounds."""
-    nu = len(columns.centre) - 1 + FREEDOM_BOUNDS[0]
+    nu = len(columns.centre) - 1 + LEAST_FREEDOM
     xi = np.maximum(omega * columns.spread**2, smallest_xi(columns.step, n, nu))
     return Prior(_ALPHA, _TAU, columns.centre, nu, np.diag(xi))
 
@@ -56,9 +56,9 @@ def learn(
     def settle(prior: Prior, z: Ints) -> Candidate:
         return alternate(x, z, pinned, prior, columns.step)
 
-    def first_guess(prior: Prior) -> Climb:
+    def first_guess(prior: Prior, sphered: bool = False) -> Climb:
         climb = Climb(Allocation.of(x, z, pinned, prior))
-        guess(climb, rng)
+        guess(climb, rng, sphered)
         return climb
 
     def deepen(candidate: Candidate, effort: float) -> Candidate:
@@ -73,7 +73,18 @@ def learn(
     report("Learning the prior")
     priors = [starting_prior(columns, len(x), omega) for omega in _OMEGAS]
     found = [settle(priors[0], z)]
+    if len(x) <= x.shape[1]:
+        # With so few rows any division can be made to look tight, so the prior stops here.
+        return found[0].prior, search(
+            Allocation.of(x, z, pinned, found[0].prior), effort, rng, report
+        )
     found += [settle(prior, first_guess(prior).now.z) for prior in priors * max(1, round(effort))]
+    # Where columns are correlated, groups can be thin in a direction that no column shows. The
+    # prior fitted to the undivided data has each column's spread *given* the others.
+    thin = columns._replace(spread=np.sqrt(np.diag(found[0].prior.xi) / found[0].prior.nu))
+    if (thin.spread < columns.spread / 2).any():
+        prior = starting_prior(thin, len(x), _OMEGAS[-1])
+        found.append(settle(prior, first_guess(prior, sphered=True).now.z))
     found.sort(key=lambda candidate: -candidate.now.icl)
     best = deepen(found[0], effort)
     others = [other for other in found if other.now.icl < found[0].now.icl - _SETTLED]
@@ -101,7 +112,7 @@ def alternate(x: Floats, z: Ints, pinned: Bools, prior: Prior, step: Floats) -> 
 def widened(prior: Prior | None, used: Bools, centre: Floats, spread: Floats, n: int) -> Prior:
     """Extend a prior to the columns that were left out, so widely that they have little say."""
     # One more degree of freedom for each column leaves the other columns' prior as it was.
-    nu = (FREEDOM_BOUNDS[0] - 1 if prior is None else prior.nu) + (~used).sum()
+    nu = (LEAST_FREEDOM - 1 if prior is None else prior.nu) + (~used).sum()
     xi = (n + nu) * spread**2
     if prior is None:
         return Prior(_ALPHA, _TAU, centre, nu, np.diag(xi))

@@ -98,3 +98,27 @@ def _natural_cuts(ordered: Floats, size: Ints, rng: np.random.Generator) -> Ints
         for m, total, squares in (left, right)
     )
     return cuts[each[:, 0], np.argmin(cost, axis=1)]
+
+
+def across_layers(region: Region) -> Floats | None:
+    """Return the rows' positions along an axis on which they may lie in layers, if there is one."""
+
+    def standard(rows: Floats) -> Floats:
+        return rows / np.maximum(rows.std(axis=-1, keepdims=True), 1e-100)
+
+    u = region.u - region.u.mean(axis=1, keepdims=True)
+    principal = [np.linalg.eigh(v @ v.T)[1].T @ v for v in (standard(u), u)]
+    axes = standard(np.vstack([u, *principal]))
+    # Values in several clumps have a lower kurtosis than a Gaussian's 3.
+    kurtosis = np.where(axes.any(axis=1), (np.square(axes) ** 2).mean(axis=1), np.inf)
+    if kurtosis.min() > 2.3:
+        return None
+    # A slight tilt towards the longest axis blurs thin layers, so find the sharpest angle: the
+    # one at which the sorted values are most tightly bunched.
+    flat, longest = axes[kurtosis.argmin()], axes[-1]
+    plane = np.array([flat, standard(longest - flat * np.mean(flat * longest))])
+    angles = np.linspace(-1, 1, 33)
+    turns = np.column_stack([np.cos(angles), np.sin(angles)])
+    ordered = np.sort(turns @ plane[:, :: 1 + region.m // 1000], axis=1)
+    bunching = np.log(np.diff(ordered[:, ::4], axis=1) + 1e-3).sum(axis=1)
+    return turns[[bunching.argmin()]] @ plane

@@ -48,13 +48,14 @@ def _mutate(region: Region, count: int, rng: np.random.Generator) -> Ints:
     return np.where(piece, home[:, None], rivals)
 
 
-def regroupings(region: Region, atoms: int, rng: np.random.Generator) -> Ints:
+def regroupings(region: Region, u: Floats, atoms: int, rng: np.random.Generator) -> Ints:
     """Shatter the region into small groups, and put them together again.
 
-    This finds the splits that pay only when several are made together.
+    This finds the splits that pay only when several are made together. The pieces are round
+    in the coordinates ``u``, of shape (any, m).
     """
     known = region.z[region.pinned].max(initial=-1) + 1
-    z = np.where(region.pinned, region.z, known + _voronoi(region.u, atoms, rng))
+    z = np.where(region.pinned, region.z, known + _voronoi(u, atoms, rng))
     if region.m > atoms:
         z = region.refine(z[None], 3, rng)[0]
     return _agglomerate(region, close_gaps(z))

@@ -13,7 +13,7 @@ from ..model.posterior import Posterior
 from ..model.prior import Prior, _data_for
 from ._allocation import Allocation
 from ._climb import Climb
-from ._columns import informative, resolution, spread
+from ._columns import informative, originals, resolution, spread
 from ._explore import search, split_each
 from ._hyperparameters import best_prior
 from ._learn import Columns, learn, widened
@@ -84,8 +84,9 @@ def fit(
     Learning the prior is empirical Bayes. The data are used twice, so the resulting ICL is
     optimistic, and not comparable with one under a prior fixed beforehand. :math:`\alpha` is 4
     and :math:`\mu` the column medians; :math:`10^{-4} \le \tau \le 1` and
-    :math:`b + 4 \le \nu \le b + 49`. A column recorded in steps of :math:`h` has
+    :math:`b + 4 \le \nu \le b - 1 + \max(50, 10b)`. A column recorded in steps of :math:`h` has
     :math:`\xi_{jj} \ge (n + \nu) h^2 / 2\pi`, so that ties cannot pass for clusters.
+    For the same reason, if many rows are exact copies the prior is learned from one of each.
 
     Examples
     --------
@@ -135,7 +136,9 @@ def _maximise(
     rng: np.random.Generator,
     report: Report,
 ) -> tuple[Prior, Climb]:
-    rows, columns = _sample(z, rng), None
+    # Copies of a row would pass for a perfect cluster, so the prior is learned without them.
+    distinct = originals(x) if prior is None else None
+    rows, columns = _sample(z, np.arange(len(x)) if distinct is None else distinct, rng), None
     if prior is None:
         columns = Columns(np.median(x, axis=0), spread(x), resolution(x))
         prior, climb = learn(x[rows], z[rows], pinned[rows], columns, effort, rng, report)
@@ -149,18 +152,16 @@ def _maximise(
     predicted = [posterior.predict(x[i : i + _SAMPLE]) for i in range(0, len(x), _SAMPLE)]
     z = np.where(pinned, z, np.concatenate(predicted))
     z[rows] = climb.now.z
-    if columns is not None:
+    if columns is not None and distinct is None:
         prior = best_prior(x, z, prior, columns.step)
     climb = Climb(Allocation.of(x, z, pinned, prior))
     climb.polish()
-    split_each(climb, rng, report)  # for groups too small to show in the sample
+    if len(rows) >= _SAMPLE:
+        split_each(climb, rng, report)  # for groups too small to show in the sample
     return prior, climb
 
 
-def _sample(z: Ints, rng: np.random.Generator) -> Ints:
-    """Return the rows to search on: all, or a sample that misses no group of ``z``."""
-    if len(z) <= _SAMPLE:
-        return np.arange(len(z))
-    return np.union1d(
-        rng.choice(len(z), _SAMPLE, replace=False), np.unique(z, return_index=True)[1]
-    )
+def _sample(z: Ints, rows: Ints, rng: np.random.Generator) -> Ints:
+    """Return the rows to search on: ``rows`` or a sample of them, and one from each group."""
+    chosen = rows if len(rows) <= _SAMPLE else rng.choice(rows, _SAMPLE, replace=False)
+    return np.union1d(chosen, np.unique(z, return_index=True)[1])

@@ -45,7 +45,7 @@ def is_remark(record: Record) -> bool:
 
 
 def detect(text: str, decimal: str | None) -> Sample:
-    """Return the sample for the delimiter that leaves the most digits inside numbers."""
+    """Choose the delimiter that matches a header, or leaves the most digits inside numbers."""
     if declared := re.match(r'"?sep=(.)"?\n', text):  # a line that Excel understands
         return sample(text, declared[1])
     single = sample(text, NONE)
@@ -53,15 +53,26 @@ def detect(text: str, decimal: str | None) -> Sample:
     splits = [sample(text, d) for d in "\t;|," if d in lines]
     splits = [split for split in splits if split.width > 1]
     # Spaces occur in text too, so they count only where nothing better explains the file.
-    if not any(map(_rules_out_spaces, splits)):
-        spaced = sample(text, SPACE)
-        splits += [spaced] if spaced.width > 1 else []
-    best = max(splits, key=lambda split: split.digits, default=single)
+    spaced = sample(text, SPACE)
+    numbers_only = all(is_number(cell) for cells in spaced.body for cell in cells)
+    if spaced.width > 1 and (numbers_only or not any(map(_rules_out_spaces, splits))):
+        splits.append(spaced)
+    best = max(
+        splits, key=lambda split: (_names_above(split) == split.width, split.digits), default=single
+    )
     if best is single or 2 * len(single.body) < len(best.body):
         return best
     if best.delimiter not in (",", SPACE) or 2 * len(best.body) < len(single.body):
         return single
     return _one_column_or_more(single, best, decimal)
+
+
+def _names_above(split: Sample) -> int:
+    """Count the cells on the line just above the first number, or return 0 if it is empty."""
+    first = next(r.line for r in split.records if not is_remark(r) and any(map(is_number, r.cells)))
+    above = [r for r in split.records if r.line == first - 1]
+    # A comment may be a header, but it is no sign of a single column.
+    return len(above[0].cells) if above and (len(above[0].cells) > 1 or not above[0].hashed) else 0
 
 
 def _rules_out_spaces(split: Sample) -> bool:
@@ -84,17 +95,18 @@ def _one_column_or_more(single: Sample, split: Sample, decimal: str | None) -> S
     """Decide a file whose lines, like "12,345", are each one number or several."""
     if decimal == "," == split.delimiter:
         return single
-    first = next(record.line for record in single.records if record.cells == single.body[0])
-    above = [r.cells for r in split.records if r.line < first and not r.hashed]
-    if above and len(above[-1]) in (1, split.width):
-        return single if len(above[-1]) == 1 else split
-    tails = [cells[-1] for cells in split.body]
+    names, tails = _names_above(split), [cells[-1] for cells in split.body]
+    if names == split.width or [cells[0] for cells in split.body[:4]] == ["1", "2", "3", "4"]:
+        return split
     if any(re.match(r"0\d", tail) for tail in tails):
         return single
     # Decimals are written either all padded to one length, or none with a final zero.
     uneven = len(set(map(len, tails))) > 1 and any(re.search(r"\d0$", tail) for tail in tails)
-    if split.width > 2 or uneven or single.digits < split.digits:
+    if names == 1 and not uneven and single.digits >= split.digits:
+        return single
+    if split.width > 2 or (uneven and names != 1) or single.digits < split.digits:
         return split
+    first = next(record.line for record in single.records if record.cells is single.body[0])
     name = "space" if split.delimiter == SPACE else "comma"
     raise TableError(
         f"Line {first}, {quoted(single.body[0][0])}, could be one number or two, and so could "

@@ -14,11 +14,34 @@ _DATE = re.compile(
     rf"|\d\d?[-. ]+{_MONTH}|{_MONTH}[-. ]+\d",
     re.IGNORECASE,
 )
+_YYYYMMDD = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _ID_WORDS = {"id", "uid", "uuid", "key", "code", "zip", "postcode", "phone"}
 # These also name counts and scores, so they mark an ID only when no value repeats.
 _SERIAL_WORDS = {"#", "no", "nr", "num", "number", "index", "idx", "row", "serial"}
-_SUBJECTS = {"subject", "patient", "sample", "case", "record", "obs", "participant", "customer"}
+_SUBJECTS = {
+    "subject",
+    "patient",
+    "sample",
+    "case",
+    "record",
+    "obs",
+    "participant",
+    "customer",
+    "user",
+}
 _LABEL_NAMES = {"label", "labels", "class", "cluster", "group", "target", "species"}
+
+
+def reason_by_name(header: list[str], j: int) -> str | None:
+    """Return why a column is left out whatever it holds, or None."""
+    if (j == 0 and not header[0] and any(header)) or re.fullmatch(
+        r"Unnamed: 0.*|\.\.\.1", header[j]
+    ):
+        return "an unnamed first column, as R and pandas write their row names"
+    for pair in (header[j : j + 2], header[max(j - 1, 0) : j + 1]):
+        if [name.partition(" (")[0] for name in pair] == ["cluster", "probability"]:
+            return "the result of an earlier clustering"
+    return None
 
 
 def reason_to_leave_out(name: str, cells: Sequence[str], values: Floats) -> str | None:
@@ -50,11 +73,11 @@ def _reason_for_integers(name: str, cells: Sequence[str], numbers: Floats) -> st
             return "row numbers"
     if last in _ID_WORDS or first == "id":
         return "an ID, by its name"
-    if distinct and (last in _SERIAL_WORDS | _SUBJECTS or re.fullmatch(r"[a-z]{4,}id", last)):
+    if distinct and (last in _SERIAL_WORDS or last.removesuffix("id") in _SUBJECTS):
         return "an ID, by its name"
     if distinct and any(re.fullmatch(r"0\d+", cell) for cell in cells[:1000]):
         return "an ID, by its leading zeros"
-    if {first, last} & {"date", "timestamp", "datetime"}:
+    if {first, last} & {"date", "timestamp", "datetime"} or all(map(_YYYYMMDD.fullmatch, cells)):
         return "dates or times"
     return "class labels, by its name" if name.lower() in _LABEL_NAMES else None
 

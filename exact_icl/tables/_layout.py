@@ -1,15 +1,13 @@
 """Where the header and the data are, below any title and among any comments."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ._delimiter import Sample, is_remark
+from ._header import is_numeric_header, is_would_be_number, names_in, refuse_misfit, worded_header
 from ._limits import TableError
 from ._numbers import is_missing, is_number
-from ._records import NONE, SPACE, Record, records
-
-_MISTYPED_NUMBER = re.compile(r"[-+<>~]?[\d.,]++\D{0,2}+[\d.,]*+|[-+]?inf", re.IGNORECASE)
+from ._records import SPACE, Record, records
 
 
 class Layout(NamedTuple):
@@ -24,7 +22,7 @@ class Layout(NamedTuple):
     def walk(self) -> Iterator[tuple[str, Record]]:
         """Yield each record but the header, as "row", "empty", "comment" or "title"."""
         for record in records(self.text, self.delimiter):
-            if not any(record.cells) and not (record.quoted and self._is_lone_cell(record)):
+            if not any(record.cells) and not ('"' in record.raw and self._is_lone_cell(record)):
                 yield "empty", record
             elif record.line == self.header_line:
                 continue
@@ -49,34 +47,32 @@ def find_layout(text: str, top: Sample, header_line: int | None) -> Layout:
         )
     numeric = _numeric_columns(top)
     start = max(candidates, key=lambda i: _likeness_to_data(lines[i].cells, numeric))
-    if header_line is None:
-        header = _header_above(lines[:start], top, numeric) or _numeric_header(lines[start], top)
-    elif header_line:
+    header = worded_header(lines[:start], top, numeric) if header_line is None else None
+    while start and _is_damaged_data(lines[start - 1].cells, top.width, numeric):
+        start -= 1
+    first = lines[start]
+    if header_line:
         header = next((r for r in records(text, top.delimiter) if r.line == header_line), None)
         if header is None or not any(header.cells):
             raise TableError(f"--header {header_line} names a line that is empty or past the end.")
-    else:
-        header = None
-    if header is not None:
-        return Layout(text, top.delimiter, _names(header.cells, top), header.line, header.line + 1)
-
-    while start and _is_damaged_data(lines[start - 1].cells, top.width):
-        start -= 1
-    first = lines[start].line
-    # NumPy's savetxt writes its header as a comment.
-    for record in top.records:
-        if record.line == first - 1 and record.hashed and header_line is None and top.width > 1:
-            names = [record.cells[0].lstrip("# "), *record.cells[1:]]
-            names = names[1:] if top.delimiter == SPACE and not names[0] else names
-            if len(names) == top.width and not any(map(is_number, names)):
-                return Layout(text, top.delimiter, names, record.line, first)
-    return Layout(text, top.delimiter, [""] * top.width, 0, first)
+    elif header is None and header_line is None:
+        above = next((r for r in top.records if r.line == first.line - 1), None)
+        if is_numeric_header(first, top):
+            header = first
+        elif above and above.hashed and (names := _commented_names(above, top)):
+            return Layout(text, top.delimiter, names, above.line, first.line)
+        elif above and not above.hashed:
+            refuse_misfit(above, top)
+    if header is None:
+        return Layout(text, top.delimiter, [""] * top.width, 0, first.line)
+    names = names_in(header, top, certain=bool(header_line))
+    return Layout(text, top.delimiter, names, header.line, header.line + 1)
 
 
 def _is_comment(record: Record, width: int, delimiter: str) -> bool:
     """Tell a comment from a row that starts with "#N/A" or "#17", or a header with "#"."""
     first = record.cells[0]
-    if is_remark(record) or (first == "#" and delimiter == SPACE):
+    if is_remark(record) or (delimiter == SPACE and not is_missing(first)):
         return True
     if is_missing(first):
         return False
@@ -94,66 +90,16 @@ def _likeness_to_data(cells: list[str], numeric: list[int]) -> int:
     return min(sum(is_number(cells[j]) for j in numeric), len(numeric) // 2 + 1)
 
 
-def _is_damaged_data(cells: list[str], width: int) -> bool:
+def _is_damaged_data(cells: list[str], width: int, numeric: list[int]) -> bool:
     """Say whether a record above the first good row is a bad row, and not a title."""
-    like = [is_number(c) or is_missing(c) or bool(_MISTYPED_NUMBER.fullmatch(c)) for c in cells]
-    return all(like) or (len(cells) == width and any(map(is_number, cells)))
+    if len(cells) != width:
+        return all(map(is_would_be_number, cells))
+    values = [cells[j] for j in numeric]
+    return any(map(is_number, values)) or (any(values) and all(map(is_would_be_number, values)))
 
 
-def _header_above(above: list[Record], top: Sample, numeric: list[int]) -> Record | None:
-    def is_header(record: Record) -> bool:
-        names = _names(record.cells, top)
-        if len(names) < top.width or (top.delimiter == SPACE and len(names) > top.width):
-            return False
-        words = [names[j] for j in numeric]
-        return not any(map(is_number, words)) and not _is_damaged_data(words, -1)
-
-    found = [record for record in above if is_header(record)]
-    # Two full lines of words in a row are a header and a bad row, such as one of units: only a
-    # title is short, padded with empty cells, or set apart.
-    while len(found) > 1:
-        upper, lower = found[-2:]
-        # Without a delimiter any title looks full, so the lower line must look like "about 7".
-        if top.delimiter in (NONE, SPACE) and not any(map(is_number, lower.cells[0].split())):
-            break
-        if upper.line + 1 < lower.line or len(upper.cells) != top.width or not all(upper.cells[1:]):
-            break
-        found.pop()
-    return found[-1] if found else None
-
-
-def _numeric_header(first: Record, top: Sample) -> Record | None:
-    """Recognise names that are numbers: pandas' 0, 1, 2…, or a run of years."""
-    names = first.cells if is_number(first.cells[0]) else first.cells[1:]
-    if not names or not all(re.fullmatch("[0-9]{1,4}", name) for name in names):
-        return None
-    values, others = list(map(int, names)), [c for r in top.body[1:] for c in r[-len(names) :]]
-    counts = values == list(range(len(values))) and (len(values) > 1 or not first.cells[0])
-    years = (
-        len(values) > 1 and values == sorted(set(values)) and 1900 < values[0] < values[-1] < 2100
-    )
-    if not (counts or years):
-        return None
-    if not first.cells[0] or 2 * sum(map(str.isdigit, others)) < len(others):
-        return first
-    raise TableError(
-        f"Line {first.line} could be the names of the columns or a row of data. "
-        f"Pass --header {first.line} or --header none."
-    )
-
-
-def _names(cells: list[str], top: Sample) -> list[str]:
-    """Line a header up with the rows: R leaves out the name above its row names."""
-    if len(cells) == top.width - 1:
-        firsts = [row[0] for row in top.body]
-        if len(set(firsts)) == len(firsts) and (
-            firsts[:3] == ["1", "2", "3"] or (top.width > 2 and all(map(_is_row_name, firsts)))
-        ):
-            return ["", *cells]
-        if not any(row[-1] for row in top.body):  # the rows end with a delimiter
-            return [*cells, ""]
-    return cells
-
-
-def _is_row_name(cell: str) -> bool:
-    return cell.isdigit() or not is_number(cell)
+def _commented_names(record: Record, top: Sample) -> list[str] | None:
+    """Read a header that is written as a comment, as NumPy's ``savetxt`` does."""
+    names = [record.cells[0].lstrip("# "), *record.cells[1:]]
+    names = names[1:] if top.delimiter == SPACE and not names[0] else names
+    return names if len(names) == top.width > 1 and not any(map(is_number, names)) else None

@@ -20,6 +20,8 @@ _MISSING = {
     "none",
     "<na>",
     "missing",
+    "nd",
+    "n.d.",
     "-",
     "–",
     "--",

@@ -12,11 +12,12 @@ from . import _limits
 from ._cells import Cells, evidence, gather, settle_decimal
 from ._decode import Source, decode, read_bytes
 from ._delimiter import detect, sample
-from ._kinds import known_classes, reason_to_leave_out
+from ._kinds import known_classes, reason_by_name, reason_to_leave_out
 from ._layout import Layout, find_layout
 from ._limits import TableError, check_size, quoted
-from ._numbers import Readings, is_missing, read_numbers
+from ._numbers import Readings, read_numbers
 from ._records import NONE, SPACE
+from ._rows import good_rows
 
 _DELIMITERS = {
     "comma": ",",
@@ -27,7 +28,6 @@ _DELIMITERS = {
     "none": NONE,
 }
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
-_SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ def read_table(
     known_column = None if known is None else _position(known, names, "--known")
     readings, left_out = _choose(cells, layout, names, columns, exclude, known_column)
     values, mark, notes = settle_decimal(readings, cells, layout, _DECIMALS[decimal])
-    kept, row_notes = _good_rows(values, cells, names, skip_bad_rows)
+    kept, row_notes = good_rows(values, cells, names, skip_bad_rows)
     classes, class_names = None, dict[int, str]()
     if known_column is not None:
         classes, class_names = known_classes(cells.column(known_column))
@@ -199,10 +199,7 @@ def _choose(
     wanted = range(len(names)) if columns is None else _positions(columns, names, "--columns")
     reasons = dict.fromkeys(set(range(len(names))) - set(wanted), "not chosen")
     if columns is None:
-        if re.fullmatch(r"|Unnamed: 0|\.\.\.1", layout.header[0]) and any(layout.header[1:]):
-            reasons[0] = "an unnamed first column, as R and pandas write their row names"
-        if names[-2:] == ["cluster", "probability"]:
-            reasons[len(names) - 1] = "the result of an earlier clustering"
+        reasons = {j: why for j in wanted if (why := reason_by_name(layout.header, j))}
     reasons |= dict.fromkeys(_positions(exclude, names, "--exclude"), "excluded")
     if known is not None:
         reasons[known] = "the known classes"
@@ -225,42 +222,10 @@ def _choose(
     return readings, left_out
 
 
-def _good_rows(
-    values: dict[int, Floats], cells: Cells, names: list[str], skip: bool
-) -> tuple[Bools, list[str]]:
-    bad = np.any([np.isnan(column) for column in values.values()], axis=0)
-    bad[list(cells.ragged)] = True
-    *others, last = cells.column(0)
-    summary = bool(_SUMMARY_ROW.fullmatch(last)) and last not in others
-    bad[-1] |= summary
-    if not bad.any():
-        return ~bad, []
-    row = int(bad.argmax())
-    problem = f"Line {cells.lines[row]}"
-    wrong = [j for j, column in values.items() if np.isnan(column[row])]
-    if row in cells.ragged:
-        problem += f" has {cells.ragged[row]} cell(s), but the table has {len(names)} column(s)."
-    elif wrong:
-        cell, j = cells.column(wrong[0])[row], wrong[0]
-        problem += f", column {j + 1}" + f" ({quoted(names[j])})" * (names[j] != f"column {j + 1}")
-        if is_missing(cell):
-            problem += ": the value is missing" + (f" ({quoted(cell)})." if cell else ".")
-        else:
-            problem += f": {quoted(cell)} is not a number like the others in its column."
-    else:
-        problem += f" looks like a summary of the other rows ({quoted(last)})."
-    if bad.all():
-        raise TableError(f"{problem} No row is usable: check --columns, --delimiter and --decimal.")
-    if not skip:
-        more = f" There are {bad.sum():,} such rows." if bad.sum() > 1 else ""
-        hint = " If that line is the header, pass --header with its number." if row == 0 else ""
-        raise TableError(f"{problem}{more} Mend the file, or pass --skip-bad-rows.{hint}")
-    lines = [str(cells.lines[i]) for i in np.flatnonzero(bad)[:10]] + ["…"] * int(bad.sum() > 10)
-    return ~bad, [f"Skipped {bad.sum():,} bad row(s), on line(s) {', '.join(lines)}."]
-
-
 def _layout_notes(layout: Layout, cells: Cells) -> list[str]:
     notes = [] if layout.header_line else [f"No header: the data start on line {cells.lines[0]}."]
+    if layout.delimiter == NONE and (two := re.search(r"(?m)^\d+[, ]\d+$", layout.text[:9999])):
+        notes.append(f"Read {quoted(two[0])} as one number; --delimiter can make it two.")
     kinds = {"title": "line(s) above the table", "comment": "comment(s)", "empty": "empty row(s)"}
     counts = [f"{cells.passed_over[k]:,} {kinds[k]}" for k in kinds if cells.passed_over[k]]
     return notes + [f"Passed over {', '.join(counts)}."] * bool(counts)

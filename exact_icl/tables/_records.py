@@ -17,7 +17,7 @@ class Record(NamedTuple):
     line: int  # where it starts, counting from 1
     cells: list[str]  # without quotes and padding
     hashed: bool  # it starts with # or is a Markdown fence, so it may be a comment
-    quoted: bool
+    raw: str  # its first line
 
 
 def records(text: str, delimiter: str) -> Iterator[Record]:
@@ -41,7 +41,7 @@ def records(text: str, delimiter: str) -> Iterator[Record]:
         else:
             cells, end = _quoted_cells(text, start, field)
         check_size(len(cells), _limits.MAX_COLUMNS, "columns")
-        yield Record(line, list(map(str.strip, cells)), hashed, '"' in raw)
+        yield Record(line, list(map(str.strip, cells)), hashed, raw)
         line += 1 + text.count("\n", start, end)
         start = end + 1
 
@@ -53,7 +53,9 @@ def padded(cells: list[str], width: int) -> list[str]:
 
 def _field_pattern(delimiter: str) -> re.Pattern[str]:
     """Match one cell and what ends it. A quote that does not close properly is plain text."""
-    in_quotes = r'"((?:[^"]++|"")*+)"'
+    # A lone quote is a ditto mark, which must not pair up with one on a later line.
+    ditto = rf'\n|{re.escape(delimiter)}[^"\n]*+\n'
+    in_quotes = rf'"(?!{ditto})((?:[^"]++|"")*+)"'
     if delimiter == SPACE:
         return re.compile(rf"[ \t]*+(?:{in_quotes}(?!\S)|([^ \t\n]*+))[ \t]*+(\n|\Z)?")
     d, pad = re.escape(delimiter), " *+" if delimiter == "\t" else r"[ \t]*+"

@@ -20,7 +20,8 @@ FAULTS = r"""() => {
   for (const image of main.querySelectorAll('img')) {
     if (!image.naturalWidth) faults.push(`${image.src} is broken`);
     if (image.alt.split(' ').length < 4) faults.push(`${image.src} has no alt text`);
-    if (image.getBoundingClientRect().right > root.clientWidth) faults.push(`${image.src} is clipped`);
+    const right = image.getBoundingClientRect().right;
+    if (right > root.clientWidth) faults.push(`${image.src} is clipped`);
   }
   const prose = main.cloneNode(true);
   prose.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());

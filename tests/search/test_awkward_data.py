@@ -81,17 +81,18 @@ def test_identical_rows(search):
         assert search(np.ones((20, 2))).n_clusters == 1
 
 
-@pytest.mark.parametrize("angle", [0, 0.7])
-@pytest.mark.parametrize("k", [2, 5])
+@pytest.mark.parametrize("angle", [0, 0.6, 0.7])
+@pytest.mark.parametrize("k", [2, 5, 9])
 def test_long_thin_parallel_groups(search, k, angle):
     z = np.repeat(np.arange(k), 150)
     x = np.random.default_rng(0).normal(size=(len(z), 2)) * [30, 0.1] + np.outer(z, [0, 2])
     x = x @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
     result = search(x)
     assert result.icl >= icl(x, z, result.prior) - 1e-8
+    assert same_partition(result.labels, z) or result.prior == Prior.default(x, omega=0.1)
 
 
-@pytest.mark.parametrize("outlier", [[1e8, 0], [1e8, 1e8]])
+@pytest.mark.parametrize("outlier", [[1e8, 0], [1e8, 1e8], [9.97e36, 9.97e36]])
 def test_far_outlier_leaves_three_groups_standing(outlier):
     x = np.vstack([X, outlier])
     for prior in (None, Prior.default(X, omega=0.1)):

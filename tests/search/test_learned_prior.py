@@ -67,3 +67,19 @@ def test_a_rare_flag_is_left_out_by_name():
     frame = pd.DataFrame(x).assign(flag=np.arange(len(x)) % 30 == 0)
     with pytest.warns(UserWarning, match="Left out .* column 'flag'"):
         assert same_partition(fit(frame).labels, z)
+
+
+@pytest.mark.parametrize("copies", [3, 5])
+def test_copies_of_rows_are_not_clusters(copies):
+    x, z = three_groups(size=20, b=5)
+    assert same_partition(fit(np.repeat(x, copies, axis=0)).labels, np.repeat(z, copies))
+
+
+def test_wide_noise_is_one_group_with_a_warning():
+    with pytest.warns(UserWarning, match="no more rows than columns"):
+        assert fit(np.random.default_rng(0).normal(size=(20, 30))).n_clusters == 1
+
+
+def test_values_too_small_to_square_are_refused():
+    with pytest.raises(ValueError, match="Rescale"):
+        fit(three_groups()[0] * 1e-170)
