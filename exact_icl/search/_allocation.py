@@ -127,8 +127,9 @@ class Allocation:
         )
         return groups[np.maximum(there, back) < 1e7]
 
+    @cached_property
     def merge_gains(self) -> Floats:
-        """Return the gain from sending group g into group h, of shape (K, K)."""
+        """The gain from sending group g into group h, of shape (K, K)."""
         k, terms = self.k, self.terms
         gains = np.full((k, k), -np.inf)
         for g in range(1, k):

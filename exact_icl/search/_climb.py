@@ -67,7 +67,7 @@ class Climb:
         return self.attempt(np.flatnonzero(doubtful), inner.now.z)
 
     def _merge(self) -> bool:
-        gains = self.now.merge_gains()
+        gains = self.now.merge_gains
         if gains.max() <= TOLERANCE:
             return False
         source, target = divmod(int(gains.argmax()), self.now.k)

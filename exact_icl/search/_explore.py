@@ -15,13 +15,12 @@ from ._region import Region
 
 # Rival labellings of a region, and the temperatures at which to anneal them.
 Plan = tuple[Ints, Floats | tuple]
-
 # The greedy passes that a proposal gets to prove itself.
 _PASSES = 10
 # A visit refines as many rivals as fit in about this many row-and-group pairs, within bounds.
-_WORK, _FEWEST, _MOST = 60_000, 6, 24
+_WORK, _MOST = 60_000, 24
 # With no more row-and-group pairs than this, every region is the whole problem.
-_SMALL = 1500
+_SMALL = 600
 # A first guess with this many groups has found its structure without slices.
 _MANY = 5
 # A merge that lowers the ICL by less than this is a close call.
@@ -34,12 +33,17 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
     for attempt in range(max(1, round(3 * effort))):
         climbs.append(Climb(start))
         guess(climbs[-1], rng, sphered=attempt % 3 == 2)
-        gains = explore(climbs[-1], min(effort, effort**0.5), rng, report)
+        explored = any(abs(c.now.icl - climbs[-1].now.icl) < 1e-6 for c in climbs[:-1])
+        gains = explore(climbs[-1], min(effort, effort**0.5) / (1 + explored), rng, report)
         best = max(climbs, key=lambda climb: climb.now.icl)
         # A first guess that nothing improves is the sign of an easy problem, unless some merge
-        # was a close call.
-        needed = effort * (2 if best.now.merge_gains().max() > -_CLOSE_CALL else 1)
-        if not gains and climbs[-1].now.icl > best.now.icl - 1e-6 and attempt + 1 >= needed:
+        # was a close call. Otherwise the best must be found again, and in many dimensions,
+        # where traps are deep, twice more.
+        if gains:
+            needed = 2 if start.x.shape[1] <= 5 else 3
+        else:
+            needed = 2 if best.now.merge_gains.max() > -_CLOSE_CALL else 1
+        if sum(climb.now.icl > best.now.icl - 1e-6 for climb in climbs) >= needed * effort:
             break
     return best
 
@@ -56,12 +60,12 @@ def guess(climb: Climb, rng: np.random.Generator, sphered: bool = False) -> None
         return None if position is None else (regroupings(region, position, 24, rng), ())
 
     climb.polish()  # far outliers leave first
-    largest_first = np.argsort(-climb.now.groups.size[:-1])
-    whole = Climb(climb.now)
-    _visit(climb, largest_first, propose, rng)
-    # Thin layers defeat round pieces, so slices across them get a try from the same start.
-    if climb.now.k < _MANY and _visit(whole, largest_first, slice_up, rng):
-        climb.attempt(np.arange(len(whole.now.z)), whole.now.z)
+    _visit(climb, np.argsort(-climb.now.groups.size[:-1]), propose, rng)
+    # Thin layers defeat round pieces, and are left in a few large groups.
+    while climb.now.k < _MANY and _visit(
+        climb, climb.now.groups.size.argmax()[None], slice_up, rng
+    ):
+        pass
     climb.polish()
 
 
@@ -69,12 +73,13 @@ def explore(climb: Climb, effort: float, rng: np.random.Generator, report: Repor
     """Search around each group in turn until all have resisted, and count the improvements."""
     # Keyed by a group's share of the ICL, so that any change to it wipes its record.
     failures: dict[float, float] = defaultdict(float)
-    gains = 0
+    (n, b), gains = climb.now.x.shape, 0
+    effort *= max(1, min(150 / n, 3))  # with few rows, visits are cheap and optima are close
     while True:
         start = climb.now
         # More dimensions offer more ways to cut, and each gain suggests that there are others.
-        extra = 2 + 0.7 * min(start.x.shape[1], 10) + min(gains / 2, start.k)
-        patience = effort * (0.5 + extra / start.k)
+        extra = 1 + 0.8 * min(b, 10) + min(gains / 2, start.k)
+        patience = effort * (0.4 + extra / start.k)
         if all(failures[share] >= patience for share in start.shares[:-1]):
             return gains
         for rows in _neighbourhoods(start, rng):
@@ -122,7 +127,8 @@ def _neighbourhoods(now: Allocation, rng: np.random.Generator) -> Iterator[Ints]
 def _any_plan(region: Region, rng: np.random.Generator) -> Plan:
     """Choose one of three kinds of change: regrouped, annealed or greedy."""
     b = len(region.u)
-    count = int(np.clip(_WORK / (region.m * (region.k + 1) * (1 + b * b / 100)), _FEWEST, _MOST))
+    work, fewest = _WORK * min(1, b / 5), min(2 + b, 10)  # few dimensions offer few cuts
+    count = int(np.clip(work / (region.m * (region.k + 1) * (1 + b * b / 100)), fewest, _MOST))
     kind = rng.choice(["regrouped", "annealed", "greedy"], p=[0.15, 0.6, 0.25])
     if kind == "regrouped":
         # Pieces that are round in the prior's shape, in the region's own, or slices.
@@ -131,8 +137,8 @@ def _any_plan(region: Region, rng: np.random.Generator) -> Plan:
         return regroupings(region, u, 3 * region.k + 6, rng), ()
     if kind == "greedy":
         return mutations(region, count, rng), ()
-    heat = 2 ** rng.uniform(-0.1, 1.4) * np.linspace(1, 0.3, 5 + min(b, 20) // 2)
-    return np.vstack([region.z, mutations(region, 2 * count // 5, rng)]), heat
+    heat = 2 ** rng.uniform(0.2, 1.6) * np.linspace(1, 0.3, 4 + int(0.8 * min(b, 30)))
+    return np.vstack([region.z, mutations(region, 1 + count // 3, rng)]), heat
 
 
 def _visit(

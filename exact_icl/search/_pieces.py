@@ -44,7 +44,8 @@ def _orderings(region: Region, parent: Bools, rng: np.random.Generator) -> tuple
     mean = sums[:, 1:, 0] / sums[:, :1, 0]
     scatter = sums[:, 1:, 1:] - sums[:, 1:, :1] * mean[:, None]
     scatter = region.to_prior @ scatter @ region.to_prior.T
-    kind = rng.integers(9, size=count)
+    odds = np.append(np.ones(7), [max(1, min(b / 3, 3))] * 2)  # many columns need more tries
+    kind = rng.choice(9, size=count, p=odds / odds.sum())
     axis = np.zeros((count, b))
     rank = np.minimum(rng.geometric(0.6, count), b)[kind == 6]
     axis[kind == 6] = np.linalg.eigh(scatter[kind == 6])[1][np.arange(len(rank)), :, -rank]

@@ -124,13 +124,17 @@ class Region:
             score = self._score(size, d)
             if score.max() > best:
                 best, winner = score.max(), member[score.argmax()]
-            if step > 0:
+            keep = np.ones(len(score), bool)
+            if step == 3 - len(heat) < 0:
+                keep = score >= np.median(score)  # annealing is dear, so only the better half go on
+            elif step > 0:
                 # Keep the rivals that are still rising fast enough to take the lead.
                 rise = score - last
                 keep = score + rise * min(passes - step, _HOPE) > max(best, present) + SAME
                 keep &= np.abs(score - present) > SAME
-                if not keep.any():
-                    break
+            if not keep.any():
+                break
+            if not keep.all():
                 member, sums, size, d, score = (v[keep] for v in (member, sums, size, d, score))
             last = score
             fits = self._fits(member, sums, size, d)

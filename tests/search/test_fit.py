@@ -39,7 +39,7 @@ def test_batched_deltas_and_merges_match_the_criterion(problem):
         after = oracle.moved(z, [i], g)
         expected = -np.inf if same_partition(after, z) else icl(x, after, prior) - before
         assert delta == pytest.approx(expected, rel=1e-9, abs=1e-9)
-    for (g, h), gain in np.ndenumerate(now.merge_gains()):
+    for (g, h), gain in np.ndenumerate(now.merge_gains):
         expected = -np.inf if g == h else icl(x, np.where(z == g, h, z), prior) - before
         assert gain == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
