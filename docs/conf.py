@@ -64,10 +64,11 @@ html_context = {"default_mode": "light"}
 copybutton_prompt_text = ">>> "
 
 
-def skip_tuple_fields(app, what, name, member, skip, options):
-    """The class's docstring already describes each field of a named tuple."""
-    return True if (member.__doc__ or "").startswith("Alias for field number") else None
+def skip_generated(app, what, name, member, skip, options):
+    """Leave out a named tuple's fields, which its docstring covers, and scikit-learn's routing."""
+    is_field = (member.__doc__ or "").startswith("Alias for field number")
+    return True if is_field or name == "set_fit_request" else None
 
 
 def setup(app):
-    app.connect("autodoc-skip-member", skip_tuple_fields)
+    app.connect("autodoc-skip-member", skip_generated)

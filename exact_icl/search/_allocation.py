@@ -58,6 +58,11 @@ class Allocation:
     def icl(self) -> float:
         return float(self.shares.sum() + self.terms.of_count(self.k))
 
+    @property
+    def largest_first(self) -> Ints:
+        """The groups, in order of size."""
+        return np.argsort(-self.groups.size[:-1])
+
     @cached_property
     def one_row_each(self) -> Ints:
         """A row from each group."""

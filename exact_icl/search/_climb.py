@@ -40,7 +40,7 @@ class Climb:
 
     def polish(self) -> None:
         """Climb until no single move and no merge helps."""
-        while self._move_rows() or self._merge():
+        while self._move_rows() or self._merge() or self._move_together():
             pass
 
     def _move_rows(self) -> bool:
@@ -65,6 +65,17 @@ class Climb:
         while inner._move_rows():
             pass
         return self.attempt(np.flatnonzero(doubtful), inner.now.z)
+
+    def _move_together(self) -> bool:
+        """Try two or three rows that each nearly want the same move, and may draw one another."""
+        if len(self.now.z) > _PRUNE_ABOVE:
+            return False  # in large groups a row has too little pull
+        target, gain = self.now.best_moves
+        rows = np.argsort(-gain)[: min(8, np.count_nonzero(gain > -_MARGIN / 2))]
+        routes = self.now.z[rows] * (self.now.k + 1) + target[rows]
+        alike = [rows[routes == route] for route in np.unique(routes)]
+        batches = (same[:count] for same in alike for count in (2, 3) if len(same) >= count)
+        return any(self.attempt(batch, target[batch]) for batch in batches)
 
     def _merge(self) -> bool:
         gains = self.now.merge_gains

@@ -60,11 +60,9 @@ def guess(climb: Climb, rng: np.random.Generator, sphered: bool = False) -> None
         return None if position is None else (regroupings(region, position, 24, rng), ())
 
     climb.polish()  # far outliers leave first
-    _visit(climb, np.argsort(-climb.now.groups.size[:-1]), propose, rng)
+    _visit(climb, climb.now.largest_first, propose, rng)
     # Thin layers defeat round pieces, and are left in a few large groups.
-    while climb.now.k < _MANY and _visit(
-        climb, climb.now.groups.size.argmax()[None], slice_up, rng
-    ):
+    while climb.now.k < _MANY and _visit(climb, climb.now.largest_first[:1], slice_up, rng):
         pass
     climb.polish()
 

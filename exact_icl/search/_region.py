@@ -135,7 +135,8 @@ class Region:
             if not keep.any():
                 break
             if not keep.all():
-                member, sums, size, d, score = (v[keep] for v in (member, sums, size, d, score))
+                member, sums, size = member[keep], sums[keep], size[keep]
+                d, score = d[keep], score[keep]
             last = score
             fits = self._fits(member, sums, size, d)
             if step < 0:  # Gumbel noise turns each argmax into a draw

@@ -34,7 +34,7 @@ def fit_grid(
         The grid.
     search : callable
         Called as ``search(x, prior, rng=seed)``. Set its options with
-        :func:`functools.partial`.
+        ``functools.partial``.
     rng : int, numpy.random.Generator or None
         The source of a seed for each search.
     workers : int or map-like callable

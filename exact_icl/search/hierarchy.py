@@ -41,7 +41,7 @@ class Hierarchy(_Record):
 
     @property
     def n_clusters(self) -> Ints:
-        """K, K − 1, …, 1: the number of groups that goes with each entry of ``icl``."""
+        """The number of groups that goes with each entry of ``icl``, from K down to 1."""
         return np.arange(len(self.icl), 0, -1)
 
     def cut(self, n_clusters: int) -> Ints:

@@ -22,9 +22,9 @@ def nearest_first(x: ArrayLike, *, metric: Any = "euclidean") -> Callable[[int, 
     x : array_like of shape (n, b) or (n,)
         One observation in each row.
     metric : str, callable or array_like
-        Any metric of :func:`scipy.spatial.distance.cdist`: distances are then computed when
+        Any metric of ``scipy.spatial.distance.cdist``: distances are then computed when
         needed, in memory linear in ``n``. Or the dissimilarities themselves, of shape
-        (n, n) or condensed as :func:`scipy.spatial.distance.pdist` returns them.
+        (n, n) or condensed as ``pdist`` returns them.
 
     Returns
     -------

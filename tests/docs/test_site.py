@@ -14,7 +14,8 @@ pytestmark = pytest.mark.external
 SITE = Path(__file__).parents[2] / "docs/_build/html"
 CHAPTERS = sorted(path.stem for path in (SITE.parents[2] / "tutorials").glob("*.md"))
 FAULTS = r"""() => {
-  const faults = [], root = document.documentElement, main = document.querySelector('article');
+  const faults = [], root = document.documentElement;
+  const main = document.querySelector('main');
   if (root.scrollWidth > root.clientWidth) faults.push('the page scrolls sideways');
   if (main.querySelector('mjx-merror, [mathcolor=red]')) faults.push('a formula has an error');
   for (const image of main.querySelectorAll('img')) {
