@@ -59,7 +59,7 @@ html_theme_options = {"use_download_button": False, "use_fullscreen_button": Fal
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_favicon = "_static/icon.svg"
-html_copy_source = False
+html_copy_source = html_use_index = html_domain_indices = False
 html_context = {"default_mode": "light"}
 copybutton_prompt_text = ">>> "
 

@@ -35,8 +35,9 @@ class Algorithm(SphinxDirective):
         table = nodes.container(classes=["algorithm"])
         for depth, pseudocode, statement in paired(int(self.arguments[0])):
             left = nodes.paragraph("", "", *self.parse_inline(pseudocode)[0])
-            left["classes"].append(f"depth-{depth}")
-            table += nodes.container("", left, code(statement.replace("    ", "  ")))
+            right = code(statement.strip())
+            left["classes"] = right["classes"] = [f"depth-{depth}"]
+            table += nodes.container("", left, right)
         return [table]
 
 
