@@ -21,8 +21,8 @@ _PASSES = 10
 _WORK, _MOST = 60_000, 24
 # With no more row-and-group pairs than this, every region is the whole problem.
 _SMALL = 600
-# A first guess with this many groups has found its structure without slices.
-_MANY = 5
+# With fewer groups than this, one wrong group is much of the answer, and worth extra care.
+_MANY = 7
 # A merge that lowers the ICL by less than this is a close call.
 _CLOSE_CALL = 15
 
@@ -36,13 +36,14 @@ def search(start: Allocation, effort: float, rng: np.random.Generator, report: R
         explored = any(abs(c.now.icl - climbs[-1].now.icl) < 1e-6 for c in climbs[:-1])
         gains = explore(climbs[-1], min(effort, effort**0.5) / (1 + explored), rng, report)
         best = max(climbs, key=lambda climb: climb.now.icl)
-        # A first guess that nothing improves is the sign of an easy problem, unless some merge
-        # was a close call. Otherwise the best must be found again, and in many dimensions,
-        # where traps are deep, twice more.
+        # A first guess that nothing improves is the sign of an easy problem, unless merging two
+        # of its few groups was a close call. Otherwise the best must be found again, and in many
+        # dimensions, where traps are deep, twice more.
         if gains:
             needed = 2 if start.x.shape[1] <= 5 else 3
         else:
-            needed = 2 if best.now.merge_gains.max() > -_CLOSE_CALL else 1
+            close_call = best.now.k < _MANY and best.now.merge_gains.max() > -_CLOSE_CALL
+            needed = 2 if close_call else 1
         if sum(climb.now.icl > best.now.icl - 1e-6 for climb in climbs) >= needed * effort:
             break
     return best
@@ -125,7 +126,7 @@ def _neighbourhoods(now: Allocation, rng: np.random.Generator) -> Iterator[Ints]
 def _any_plan(region: Region, rng: np.random.Generator) -> Plan:
     """Choose one of three kinds of change: regrouped, annealed or greedy."""
     b = len(region.u)
-    work, fewest = _WORK * min(1, b / 5), min(2 + b, 10)  # few dimensions offer few cuts
+    work, fewest = _WORK * min(1, b / 5) ** 1.5, min(2 + b, 10)  # few dimensions offer few cuts
     count = int(np.clip(work / (region.m * (region.k + 1) * (1 + b * b / 100)), fewest, _MOST))
     kind = rng.choice(["regrouped", "annealed", "greedy"], p=[0.15, 0.6, 0.25])
     if kind == "regrouped":

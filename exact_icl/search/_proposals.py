@@ -9,7 +9,7 @@ from ._region import SAME, Region
 
 def mutations(region: Region, count: int, rng: np.random.Generator) -> Ints:
     """Return ``count`` changed labellings: a third at random, the rest the pick of many."""
-    rivals = _mutate(region, 3 * count, rng)
+    rivals = _mutate(region, (2 if len(region.u) <= 3 else 3) * count, rng)
     gain = region.scores(rivals) - region.incumbent[0]
     moved = (rivals != region.z).sum(axis=1)
     # Before refinement nearly every change is a loss, and a large change a large loss.
