@@ -23,6 +23,8 @@ _WORK, _MOST = 60_000, 24
 _SMALL = 600
 # With fewer groups than this, one wrong group is much of the answer, and worth extra care.
 _MANY = 7
+# With no more rows than this, fresh starts are cheap, and a doubtful result gets two more.
+_FEW_ROWS = 100
 # A merge that lowers the ICL by less than this is a close call.
 _CLOSE_CALL = 15
 
@@ -30,20 +32,22 @@ _CLOSE_CALL = 15
 def search(start: Allocation, effort: float, rng: np.random.Generator, report: Report) -> Climb:
     """Climb from ``start``, and start afresh a few times if the landscape proves rugged."""
     climbs: list[Climb] = []
-    for attempt in range(max(1, round(3 * effort))):
+    spare = 2 if len(start.z) <= _FEW_ROWS else 0
+    for attempt in range(max(1, round((3 + spare) * effort))):
         climbs.append(Climb(start))
         guess(climbs[-1], rng, sphered=attempt % 3 == 2)
         explored = any(abs(c.now.icl - climbs[-1].now.icl) < 1e-6 for c in climbs[:-1])
-        gains = explore(climbs[-1], min(effort, effort**0.5) / (1 + explored), rng, report)
+        patience = min(effort, effort**0.5) / (1 + explored * (1 + 2 * spare))
+        gains = explore(climbs[-1], patience, rng, report)
         best = max(climbs, key=lambda climb: climb.now.icl)
         # A first guess that nothing improves is the sign of an easy problem, unless merging two
         # of its few groups was a close call. Otherwise the best must be found again, and in many
         # dimensions, where traps are deep, twice more.
         if gains:
-            needed = 2 if start.x.shape[1] <= 5 else 3
+            needed = spare + (2 if start.x.shape[1] <= 5 else 3)
         else:
             close_call = best.now.k < _MANY and best.now.merge_gains.max() > -_CLOSE_CALL
-            needed = 2 if close_call else 1
+            needed = 2 + spare if close_call else 1
         if sum(climb.now.icl > best.now.icl - 1e-6 for climb in climbs) >= needed * effort:
             break
     return best
