@@ -34,7 +34,6 @@ def likely_cause(failures: list[Failure], lower_levels_pass: bool) -> str:
     counts = Counter(
         cause
         for failure in failures
-        if "refused" not in failure.case["expected"]
         for cause in dict.fromkeys(_causes(failure, lower_levels_pass))
     )
     for cause, count in counts.most_common(1):
@@ -78,9 +77,10 @@ def _mistaken_values(case: Json, expected: Json, step: int | None) -> Iterator[t
         yield from ((STALE_K, stale), (STALE_K, stale - math.lgamma(prior.alpha)))
 
     def score(z: list[int], prior: Prior) -> float:
+        if not z:
+            return 0.0
         # Unchecked, for a mistaken prior need not suit the data.
-        evidence = _log_evidence(x, as_labels(z), prior) if z else 0.0
-        return evidence + (log_allocation_prior(z, prior.alpha) if z else 0.0)
+        return _log_evidence(x, as_labels(z), prior) + log_allocation_prior(z, prior.alpha)
 
     for cause, wrong in _mistaken_priors(prior, "gamma" in given["prior"]):
         if kind == "group_evidence":

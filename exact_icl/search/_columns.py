@@ -78,10 +78,10 @@ def originals(x: Floats) -> Ints | None:
 
     Rounding also repeats rows, but then each column has far fewer values than there are rows.
     """
-    if x.shape[1] == 1 or len(levels := np.unique(x[:, 0])) > _COPIED * len(x):
+    if x.shape[1] == 1 or len(np.unique(x[:, 0])) > _COPIED * len(x):
         return None
     rows = np.unique(x, axis=0, return_index=True)[1]
-    fine = max(len(levels), *(len(np.unique(column)) for column in x[rows].T)) > 0.7 * len(rows)
+    fine = max(len(np.unique(column)) for column in x[rows].T) > 0.7 * len(rows)
     return np.sort(rows) if fine and _FEW_LEVELS < len(rows) <= _COPIED * len(x) else None
 
 

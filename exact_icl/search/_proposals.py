@@ -54,8 +54,7 @@ def regroupings(region: Region, u: Floats, atoms: int, rng: np.random.Generator)
     This finds the splits that pay only when several are made together. The pieces are round
     in the coordinates ``u``, of shape (any, m).
     """
-    known = region.z[region.pinned].max(initial=-1) + 1
-    z = np.where(region.pinned, region.z, known + _voronoi(u, atoms, rng))
+    z = np.where(region.pinned, region.z, region.n_known + _voronoi(u, atoms, rng))
     if region.m > atoms:
         z = region.refine(z[None], 3, rng)[0]
     return _agglomerate(region, close_gaps(z))
@@ -63,7 +62,7 @@ def regroupings(region: Region, u: Floats, atoms: int, rng: np.random.Generator)
 
 def _agglomerate(region: Region, z: Ints) -> Ints:
     """Merge the groups of ``z`` greedily down to one, and return the best few levels."""
-    k, known = z.max() + 1, region.z[region.pinned].max(initial=-1) + 1
+    k = z.max() + 1
 
     def share(sums: Floats) -> Floats:
         size, d = region.size_and_d(sums)
@@ -71,7 +70,7 @@ def _agglomerate(region: Region, z: Ints) -> Ints:
 
     sums = region.sums(z == np.arange(k)[:, None])
     shares, owner = share(sums), np.arange(k)
-    allowed = np.triu(np.ones((k, k), bool), 1) & (owner >= known)
+    allowed = np.triu(np.ones((k, k), bool), 1) & (owner >= region.n_known)
     joined = np.zeros((k, k))
     for g in range(k - 1):
         joined[g, g + 1 :] = share(sums[g] + sums[g + 1 :])

@@ -37,6 +37,7 @@ class Region:
         self.rows = np.flatnonzero(local[whole.z] >= 0)
         self.z, self.pinned = local[whole.z[self.rows]], whole.pinned[self.rows]
         self.k, self.m, self.terms = len(groups), len(self.rows), whole.terms
+        self.n_known = self.z[self.pinned].max(initial=-1) + 1  # the known classes come first
         self._groups, self._k_whole = groups, whole.k
 
         x = whole.x[self.rows]

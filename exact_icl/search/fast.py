@@ -112,18 +112,16 @@ def _run(
 ) -> Result:
     # The known classes are the first groups, and the other rows start together after them.
     z = np.unique(np.where(known < 0, known.max() + 1, known), return_inverse=True)[1]
-    if used is None or used.any():
-        kept = x if used is None or used.all() else x[:, used]
-        with status_line(progress) as report:
-            prior, climb = _maximise(
-                kept, z, known >= 0, prior, effort, np.random.default_rng(seed), report
-            )
-        if kept is x:
+    rng = np.random.default_rng(seed)
+    with status_line(progress) as report:
+        if used is None or used.all():
+            prior, climb = _maximise(x, z, known >= 0, prior, effort, rng, report)
             return _result(x, climb.now.z, prior, known, climb.trace)
-        z = climb.now.z
-    else:
-        z[known < 0] = np.bincount(z[known >= 0], minlength=1).argmax()  # all rows are the same
-    assert used is not None
+        if used.any():
+            prior, climb = _maximise(x[:, used], z, known >= 0, None, effort, rng, report)
+            z = climb.now.z
+        else:  # all rows are the same
+            z[known < 0] = np.bincount(z[known >= 0], minlength=1).argmax()
     return _result(x, z, widened(prior, used, np.median(x, axis=0), spread(x), len(x)), known)
 
 

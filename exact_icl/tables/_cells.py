@@ -67,11 +67,12 @@ def settle_decimal(
     """
     votes = {j: 0 if decimal else evidence(both) for j, both in readings.items()}
     mark, notes = decimal or ("," if sum(votes.values()) < 0 else "."), []
-    for j, (point, comma) in readings.items():
-        differs = np.flatnonzero(np.abs(point - comma) > 0)
-        if len(differs) and not decimal and not any(votes.values()):
-            notes = [_doubt(cells.column(j)[differs[0]], cells.lines[differs[0]], layout)]
-            break
+    if not decimal and not any(votes.values()):
+        for j, (point, comma) in readings.items():
+            differs = np.flatnonzero(np.abs(point - comma) > 0)
+            if len(differs):
+                notes = [_doubt(cells.column(j)[differs[0]], cells.lines[differs[0]], layout)]
+                break
     marks = {j: mark if not vote else "." if vote > 0 else "," for j, vote in votes.items()}
     return {j: readings[j][marks[j] == ","] for j in readings}, mark, notes
 
