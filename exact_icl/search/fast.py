@@ -55,7 +55,7 @@ def fit(
         A class of 0 or more for some rows, and −1 for the rest. Known rows keep their class
         as their label; the rest join those classes or form new groups.
     effort : float
-        Trades time for thoroughness: 4 takes roughly four times as long as 1.
+        Trades time for thoroughness: 4 takes about two to six times as long as 1.
     n_init : int
         The number of independent runs. The best is returned.
     rng : int, numpy.random.Generator or None
