@@ -4,11 +4,15 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 Floats: TypeAlias = NDArray[np.floating]
 Ints: TypeAlias = NDArray[np.intp]
 Bools: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | None
+
+# From this many columns, LAPACK's triangular routine repays a Python loop over the matrices.
+_LOOP_FROM = 8
 
 
 def frozen(array: NDArray) -> NDArray:
@@ -24,6 +28,15 @@ def gram_root(a: Floats) -> Floats:
     Forming AᵀA first would lose twice as many digits to an outlier.
     """
     return np.asarray(np.linalg.qr(a, mode="r"))
+
+
+def triangular_inverse(root: Floats) -> Floats:
+    """Invert each upper triangular matrix in a stack."""
+    b = root.shape[-1]
+    if b < _LOOP_FROM:
+        return np.linalg.inv(root)
+    inverses = [lapack.dtrtri(matrix)[0] for matrix in root.reshape(-1, b, b)]
+    return np.reshape(inverses, root.shape)
 
 
 def close_gaps(z: Ints) -> Ints:

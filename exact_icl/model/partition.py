@@ -2,14 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints, close_gaps, frozen
 from .._checks import as_labels
-from ._conjugate import FRAGILE, TOLERANCE, Groups, Terms, absorb, empty_group, log_det, stacked
+from ._conjugate import (
+    FRAGILE,
+    TOLERANCE,
+    Groups,
+    Terms,
+    absorb,
+    empty_group,
+    log_det,
+    release,
+    stacked,
+)
 from .criterion import _log_allocation_prior, _log_evidence
 from .prior import Prior, _data_for
 
@@ -19,22 +29,24 @@ __all__ = ["TOLERANCE", "FullPartition", "Partition"]
 class _Evaluator(ABC):
     """The labels and the rules for moving rows. Subclasses supply the arithmetic."""
 
-    def __init__(self, x: ArrayLike, z: ArrayLike, prior: Prior) -> None:
-        self._x = frozen(_data_for(x, prior))
-        self._z = frozen(as_labels(z, len(self._x)))
-        self._sizes = np.bincount(self._z)
-        self._prior = prior
+    def __init__(self, z: Ints) -> None:
+        # Rows point to keys, which outlive any renumbering, so a move touches no other row.
+        self._n, self._key_of_row, self._keys = len(z), z.copy(), list(range(z.max() + 1))
+        self._members = [set(np.flatnonzero(z == g).tolist()) for g in self._keys]
+        self._labels: Ints | None = None
         self._on_move: Callable[[Ints, int], None] = _ignore
 
     @property
     def labels(self) -> Ints:
         """The group of each row, from 0 to K − 1. Read-only; later moves leave it alone."""
-        return self._z
+        if self._labels is None:
+            self._labels = frozen(np.searchsorted(self._keys, self._key_of_row))
+        return self._labels
 
     @property
     def n_clusters(self) -> int:
         """K, the number of groups. None is empty."""
-        return len(self._sizes)
+        return len(self._keys)
 
     @property
     @abstractmethod
@@ -64,10 +76,10 @@ class _Evaluator(ABC):
         rows, k = self._block(indices), self.n_clusters
         if len(rows) == 0:
             return np.zeros(k + 1)
-        source = self._z[rows[0]]
+        source = self._label(rows[0])
         gains = self._gains(rows, source)
         gains[source] = 0.0
-        if len(rows) == self._sizes[source]:
+        if len(rows) == len(self._members[source]):
             gains[k] = 0.0  # the same group under a new name
         return gains
 
@@ -116,7 +128,7 @@ class _Evaluator(ABC):
         """
         gains, rows = self.deltas(indices), np.ravel(indices)
         if len(rows) and gains.max() <= TOLERANCE:
-            return int(self._z[rows[0]])
+            return self._label(rows[0])
         return int(np.argmax(gains >= gains.max() - TOLERANCE))
 
     def move(self, indices: ArrayLike, group: int) -> None:
@@ -141,27 +153,41 @@ class _Evaluator(ABC):
         rows = self._block(indices)
         if self._is_idle(rows, group):
             return
-        source, z = self._z[rows[0]], self._z.copy()
-        z[rows] = group
-        self._update(z, source, group)
-        self._z = frozen(close_gaps(z))
-        self._sizes = np.bincount(self._z)
+        source = self._label(rows[0])
+        if group == self.n_clusters:
+            self._keys.append(self._keys[-1] + 1)
+            self._members.append(set())
+        self._members[source].difference_update(rows.tolist())
+        self._members[group].update(rows.tolist())
+        self._key_of_row[rows], self._labels = self._keys[group], None
+        self._update(rows, source, group)
+        if not self._members[source]:
+            del self._keys[source], self._members[source]
+            self._labels = None
         self._on_move(rows, group)
 
     def __repr__(self) -> str:
         name = type(self).__name__
-        return f"{name}(n={len(self._z)}, n_clusters={self.n_clusters}, icl={self.icl:.4f})"
+        return f"{name}(n={self._n}, n_clusters={self.n_clusters}, icl={self.icl:.4f})"
 
     @abstractmethod
     def _gains(self, rows: Ints, source: int) -> Floats:
         """Return the gain for each of the K + 1 destinations; ``source``'s may be anything."""
 
     @abstractmethod
-    def _update(self, z: Ints, source: int, target: int) -> None:
-        """Follow a move to ``z``, in which an emptied ``source`` still leaves a gap."""
+    def _update(self, rows: Ints, source: int, target: int) -> None:
+        """Follow a move that has been made. An emptied ``source`` still has its label."""
+
+    def _label(self, row: int) -> int:
+        return self._keys.index(self._key_of_row[row])
+
+    def _members_of(self, group: int, without: Ints | None = None) -> Ints:
+        rows = self._members[group]
+        rows = rows if without is None else rows.difference(without.tolist())
+        return np.sort(np.fromiter(rows, np.intp, len(rows)))
 
     def _block(self, indices: ArrayLike) -> Ints:
-        rows, n = np.atleast_1d(indices), len(self._z)
+        rows, n = np.atleast_1d(indices), self._n
         if rows.size == 0:
             return np.empty(0, np.intp)
         if rows.ndim != 1 or rows.dtype.kind not in "iu":
@@ -171,7 +197,7 @@ class _Evaluator(ABC):
         if len(rows) > 1:
             if len(set(rows.tolist())) < len(rows):
                 raise ValueError("indices names a row twice. List each row once.")
-            if (self._z[rows] != self._z[rows[0]]).any():
+            if np.ptp(self._key_of_row[rows]):
                 raise ValueError("indices spans several groups. Move one group's rows at a time.")
         return rows
 
@@ -181,11 +207,16 @@ class _Evaluator(ABC):
                 f"group must be a label from 0 to {self.n_clusters - 1}, "
                 f"or {self.n_clusters} for a new group, not {group!r}."
             )
-        return len(rows) == 0 or self._z[rows[0]] == group
+        return len(rows) == 0 or self._label(rows[0]) == group
+
+
+class _Part(NamedTuple):
+    group: Groups
+    wear: float = 0.0  # a bound on its rounding error, in units of the last place
 
 
 class Partition(_Evaluator):
-    r"""A partition that prices each move from its groups' statistics.
+    r"""A partition that scores each move from its groups' statistics.
 
     A move changes the terms of equations 3.2 and 3.3 for two groups, and the terms in K.
     For one row the determinant lemma gives the new determinants at no cost in ``n``:
@@ -206,10 +237,11 @@ class Partition(_Evaluator):
 
     Notes
     -----
-    Accuracy comes before speed in two places. A move that is *made* rebuilds its two groups
-    from their rows, so rounding never accumulates. And where one row accounts for more than
-    99.99% of its group's determinant, as a far outlier does, the group without it is
-    computed from its rows and not by subtraction.
+    Making a move of one row is a rank-one update of two groups, also at no cost in ``n``. Taking
+    a row out magnifies earlier rounding errors, so each group keeps a bound on them, and is
+    rebuilt from its rows before four of its sixteen digits are lost. For the same reason, where
+    one row accounts for more than 99.99% of its group's determinant, as a far outlier does, the
+    group without it is computed from its rows and not by subtraction.
 
     Examples
     --------
@@ -221,12 +253,13 @@ class Partition(_Evaluator):
     """
 
     def __init__(self, x: ArrayLike, z: ArrayLike, prior: Prior) -> None:
-        super().__init__(x, z, prior)
-        origin = np.median(self._x, axis=0)
-        self._x = self._x - origin
-        self._terms = Terms(prior, len(self._x))
+        data = _data_for(x, prior)
+        super().__init__(as_labels(z, len(data)))
+        origin = np.median(data, axis=0)
+        self._x, self._prior = data - origin, prior
+        self._terms = Terms(prior, len(data))
         self._empty = empty_group(prior, origin)
-        self._keep([self._group_of(self._z == g) for g in range(self.n_clusters)])
+        self._keep([_Part(self._group_of(self._members_of(g))) for g in range(self.n_clusters)])
 
     @property
     def icl(self) -> float:
@@ -235,7 +268,7 @@ class Partition(_Evaluator):
 
     def _gains(self, rows: Ints, source: int) -> Floats:
         k = self.n_clusters
-        if len(rows) < self._sizes[source]:
+        if len(rows) < len(self._members[source]):
             gains = (self._row_gains if len(rows) == 1 else self._block_gains)(rows, source)
             gains[k] += self._terms.of_count(k + 1) - self._terms.of_count(k)
             return gains
@@ -263,34 +296,43 @@ class Partition(_Evaluator):
 
     def _loss(self, rows: Ints, source: int) -> float:
         """Return what the source's share loses with ``rows``, from the rows that remain."""
-        if len(rows) == self._sizes[source]:
+        if len(rows) == len(self._members[source]):
             return self._shares[source]
-        rest = self._z == source
-        rest[rows] = False
-        return self._shares[source] - self._share_of(self._group_of(rest))[0]
+        rest = self._group_of(self._members_of(source, without=rows))
+        return self._shares[source] - self._share_of(rest)[0]
 
-    def _update(self, z: Ints, source: int, target: int) -> None:
-        parts = [*self._parts, self._empty]
-        parts[source], parts[target] = self._group_of(z == source), self._group_of(z == target)
-        self._keep([part for part in parts if part.size[0]])
+    def _update(self, rows: Ints, source: int, target: int) -> None:
+        parts, tau = [*self._parts, _Part(self._empty)], self._prior.tau
+        parts[target] = _Part(
+            absorb(parts[target].group, self._x[rows], tau), parts[target].wear + 1
+        )
+        if len(rows) == 1 and self._members[source]:
+            group, share_left = release(parts[source].group, self._x[rows[0]], tau)
+            parts[source] = _Part(group, (parts[source].wear + 1) / max(share_left, FRAGILE))
+        else:
+            parts[source] = _Part(self._empty, np.inf)
+        for g in (source, target):
+            if parts[g].wear >= 1 / FRAGILE:
+                parts[g] = _Part(self._group_of(self._members_of(g)))
+        self._keep([part for part in parts if part.group.size[0]])
 
-    def _keep(self, parts: list[Groups]) -> None:
+    def _keep(self, parts: list[_Part]) -> None:
         self._parts = parts
         self._merges: dict[int, Floats] = {}
-        self._groups = stacked([*parts, self._empty])  # the last is group K + 1
+        self._groups = stacked([*(part.group for part in parts), self._empty])  # the last is K + 1
         self._whitener = np.linalg.inv(self._groups.root)
         self._d = log_det(self._groups.root) - self._terms.log_det_xi
         self._shares = self._terms.of_group(self._groups.size, self._d)
 
-    def _group_of(self, mask: np.ndarray) -> Groups:
-        return absorb(self._empty, self._x[mask], self._prior.tau)
+    def _group_of(self, rows: Ints) -> Groups:
+        return absorb(self._empty, self._x[rows], self._prior.tau)
 
     def _share_of(self, groups: Groups) -> Floats:
         return self._terms.of_group(groups.size, log_det(groups.root) - self._terms.log_det_xi)
 
 
 class FullPartition(_Evaluator):
-    """A partition that prices each move by recomputing equation 3.4 from the data.
+    """A partition that scores each move by recomputing equation 3.4 from the data.
 
     It has the interface of :class:`~exact_icl.Partition`, is far slower, and is plainly right.
 
@@ -311,8 +353,9 @@ class FullPartition(_Evaluator):
     """
 
     def __init__(self, x: ArrayLike, z: ArrayLike, prior: Prior) -> None:
-        super().__init__(x, z, prior)
-        self._icl = self._icl_of(self._z)
+        self._x, self._prior = frozen(_data_for(x, prior)), prior
+        super().__init__(as_labels(z, len(self._x)))
+        self._icl = self._icl_of(self.labels)
 
     @property
     def icl(self) -> float:
@@ -320,12 +363,12 @@ class FullPartition(_Evaluator):
         return self._icl
 
     def _gains(self, rows: Ints, source: int) -> Floats:
-        moved = np.tile(self._z, (self.n_clusters + 1, 1))
+        moved = np.tile(self.labels, (self.n_clusters + 1, 1))
         moved[:, rows] = np.arange(len(moved))[:, None]
         return np.array([self._icl_of(z) - self._icl for z in moved])
 
-    def _update(self, z: Ints, source: int, target: int) -> None:
-        self._icl = self._icl_of(z)
+    def _update(self, rows: Ints, source: int, target: int) -> None:
+        self._icl = self._icl_of(self.labels)
 
     def _icl_of(self, z: Ints) -> float:
         z, prior = close_gaps(z), self._prior
