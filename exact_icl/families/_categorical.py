@@ -1,0 +1,116 @@
+"""Categories, under a Dirichlet prior."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln
+
+from .._arrays import Bools, Floats, Ints, frozen
+from .._checks import as_count
+from ._arithmetic import Arithmetic
+from ._family import Family, positive, refuse_cells, with_gaps
+from ._optimise import best_strength
+
+
+class Categorical(Family):
+    r"""Independent columns of categories: the latent class model. Cells may be missing.
+
+    In one column, let a group have :math:`n_l` rows at level :math:`l`, and :math:`n` observed
+    in all. With :math:`B = \sum_l \beta_l`, the column's log evidence is
+
+    .. math::
+
+        \log\Gamma(B) - \log\Gamma(B + n)
+        + \sum_l \big[\log\Gamma(\beta_l + n_l) - \log\Gamma(\beta_l)\big].
+
+    Parameters
+    ----------
+    levels : sequence of int, of length b
+        The number of levels of each column. A cell holds a code from 0, or NaN.
+    beta : float or array_like of shape (sum(levels),)
+        The Dirichlet parameter of each level, column after column.
+
+    Notes
+    -----
+    :meth:`~Family.learn` centres each column's prior on its overall frequencies, and chooses one
+    strength for them all.
+
+    Examples
+    --------
+    >>> family = Categorical([3])
+    >>> sums = family.statistics(family.check([0, 0, np.nan, 2])).sum(axis=0)
+    >>> np.exp(family.log_predictive(sums, [0, 1, 2])) * 6
+    array([3., 1., 2.])
+    """
+
+    def __init__(self, levels: Sequence[int], beta: ArrayLike = 1.0) -> None:
+        if np.ndim(levels) != 1 or not len(levels):
+            raise ValueError(f"levels must hold a number for each column, not {levels!r}.")
+        self.levels = frozen(np.array([as_count(count, "Each of levels") for count in levels]))
+        self.beta = positive(beta, "beta", int(self.levels.sum()))
+        self._starts = np.cumsum(self.levels) - self.levels
+
+    def __repr__(self) -> str:
+        return f"Categorical(levels={self.levels.tolist()})"
+
+    def check(self, x: ArrayLike) -> Floats:
+        data = with_gaps(x, len(self.levels))
+        bad = (data < 0) | (data >= self.levels) | (data % 1 > 0)
+        refuse_cells(bad, data, "A code is a whole number from 0, below its column's levels")
+        return data
+
+    def statistics(self, x: Floats) -> Floats:
+        rows, columns = np.nonzero(~np.isnan(x))
+        indicators = np.zeros((len(x), len(self.beta)))
+        indicators[rows, self._starts[columns] + x[rows, columns].astype(np.intp)] = 1
+        return indicators
+
+    def log_evidence(self, sums: Floats) -> Floats:
+        return self._by_column(sums).sum(axis=-1)
+
+    def learn(self, x: Floats, z: Ints) -> "Categorical":
+        return self._learned(self._arithmetic(x).totals(z)[:, 1:])
+
+    def positions(self, x: Floats) -> Floats:
+        indicators = self.statistics(x)
+        return np.where(np.isnan(x).repeat(self.levels, axis=1), self._shares(0), indicators)
+
+    def _learned(self, sums: Floats) -> "Categorical":
+        # One row for each level on average, so that the strength means the same in every column.
+        counts = sums.sum(axis=0) + 1
+        unit = counts * (self.levels / self._totals(counts)).repeat(self.levels)
+        strength = best_strength(lambda s: self._by_column(sums, s * unit).sum())
+        return Categorical(self.levels.tolist(), strength * unit)
+
+    def _by_column(self, sums: Floats, beta: Floats | None = None) -> Floats:
+        """Return the log evidence of each column, of shape (…, b)."""
+        beta = self.beta if beta is None else beta
+        by_level, total = gammaln(beta + sums) - gammaln(beta), self._totals(beta)
+        return self._totals(by_level) + (gammaln(total) - gammaln(total + self._totals(sums)))
+
+    def _totals(self, by_level: Floats) -> Floats:
+        return np.add.reduceat(by_level, self._starts, axis=-1)
+
+    def _shares(self, sums: Floats | int, less: int = 0) -> Floats:
+        """Return each level's predictive probability, after ``less`` rows have left that level."""
+        left = np.maximum(sums - less, 0)
+        seen = np.maximum(self._totals(np.zeros_like(self.beta) + sums) - less, 0)
+        return (self.beta + left) / (self._totals(self.beta) + seen).repeat(self.levels, axis=-1)
+
+    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+        return _Tallies(self, x, careful)
+
+
+class _Tallies(Arithmetic):
+    """A log predictive probability is linear in a row's indicators."""
+
+    @property
+    def cost(self) -> float:
+        return 5 + len(self.family.beta) / 5
+
+    def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
+        def after(less: int) -> Floats:
+            return np.log(self.family._shares(sums[:, 1:], less)) @ self.statistics[:, 1:].T
+
+        return after(0) if member is None else np.where(member, after(1), after(0))

@@ -1,0 +1,167 @@
+"""Two ways to compute with full covariance matrices: one accurate, and one fast."""
+
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, gram_root, triangular_inverse
+from ..model._conjugate import FRAGILE, Groups, absorb, empty_group, log_det, pooled
+from ._arithmetic import Arithmetic, chunks
+
+# The most products a aᵀ to store, in numbers: 64 MB.
+_MOST_PRODUCTS = 2**23
+# Added to a whitened ξ, so that A_g stays definite where rounding would swamp a very small one.
+_RIDGE = 1e-11
+
+
+def products_fit(m: int, b: int) -> bool:
+    """Say whether :class:`Products` can hold m rows of b columns."""
+    return m * (b + 1) * (b + 2) // 2 <= _MOST_PRODUCTS
+
+
+class _Full(Arithmetic):
+    """What the two share: the Student-t density, given each Mahalanobis distance."""
+
+    @property
+    def cost(self) -> float:
+        m, b = len(self.x), self.family.prior.b
+        return (
+            5 + b * b / 15 + (1000 + 15 * b * b + b**3 / 5) / m
+        )  # the last is for a factorisation
+
+    def _student(self, size: Floats, d: Floats, q: Floats, member: Bools | None) -> Floats:
+        """Evaluate ``Student.join`` and ``stay``, in place and in the precision of ``q``."""
+        student, kind = self.family._student, q.dtype
+        if member is not None:
+            own = np.flatnonzero(member)
+            counts = np.diff(np.searchsorted(own, np.arange(len(q) + 1) * q.shape[1]))
+            fewer = np.maximum(size, 1)
+            terms = 1 / student.shrink(fewer - 1), (student.nu - 1 + fewer) / 2
+            slope, power, level = (
+                term.astype(kind).repeat(counts) for term in (*terms, student.stay(fewer, d, 0))
+            )
+            share_left = 1 - slope * q.ravel()[own]
+            share_left[share_left < FRAGILE] = np.nan if self.careful else FRAGILE
+        q *= student.shrink(size).astype(kind)[:, None]
+        q += 1
+        np.log(q, out=q)
+        q *= (-(student.nu + 1 + size) / 2).astype(kind)[:, None]
+        q += (student.step(size) - d / 2).astype(kind)[:, None]
+        if member is not None:
+            q.ravel()[own] = level + power * np.log(share_left)
+        return q
+
+
+class Roots(_Full):
+    """A group is its size, its mean and a triangular root of its scatter.
+
+    Nothing is squared before it is centred, so offsets and far outliers cost no digits.
+    """
+
+    def __init__(self, family: Any, x: Floats, careful: bool = True) -> None:
+        self.origin = np.median(x[:: 1 + len(x) // 1000], axis=0) if len(x) else family.prior.mu
+        super().__init__(family, x - self.origin, careful)
+        self._empty = empty_group(family.prior, self.origin)
+
+    def unpacked(self, sums: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the sizes, means and roots of a flat stack of groups."""
+        b = len(self.origin)
+        flat = sums.reshape(-1, sums.shape[-1])
+        return flat[:, 0], flat[:, 1 : b + 1], flat[:, b + 1 :].reshape(-1, b, b)
+
+    def total(self) -> Floats:
+        (m, b), sums = self.x.shape, np.zeros(1 + self.x.shape[1] + self.x.shape[1] ** 2)
+        if m:
+            centre = self.x.sum(axis=0) / m
+            root = gram_root(self.x - centre).ravel()
+            sums[0], sums[1 : b + 1], sums[b + 1 : b + 1 + len(root)] = m, centre, root
+        return sums
+
+    def sums(self, member: Any) -> Floats:
+        each = [self.take(mask).total() for mask in member.reshape(-1, len(self.x))]
+        return np.reshape(each, (*member.shape[:-1], -1))
+
+    def add(self, first: Floats, second: Floats) -> Floats:
+        first, second = np.broadcast_arrays(first, second)
+        # With next to no prior, pooling is the rule for the scatter of a union.
+        groups: Any = self.unpacked(first)
+        size, mean, root = pooled(Groups(*groups), *self.unpacked(second), tau=1e-300)
+        return np.column_stack([size, mean, root.reshape(len(size), -1)]).reshape(first.shape)
+
+    def evidence(self, sums: Floats) -> Floats:
+        groups, d = self._posterior(sums)
+        return self.family._evidence(groups.size, d).reshape(sums.shape[:-1])
+
+    def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
+        (size, mean, root), d = self._posterior(sums)
+        whitener, columns = triangular_inverse(root).swapaxes(1, 2), self.x.T.copy()
+        q = np.empty((len(size), len(self.x)))
+        for some in chunks(len(size), columns.size):
+            whitened = whitener[some] @ (columns - mean[some, :, None])
+            q[some] = np.einsum("gjm,gjm->gm", whitened, whitened)
+        return self._student(size, d, q, member)
+
+    def _posterior(self, sums: Floats) -> tuple[Any, Floats]:
+        size, centre, root = self.unpacked(sums)
+        prior = Groups(np.zeros(len(size), np.intp), self._empty.mean, self._empty.root)
+        groups = pooled(prior, size, centre, root, self.family.prior.tau)
+        return groups, (log_det(groups.root) - self.family._student.log_det_xi) * (size > 0)
+
+
+class Products(_Full):
+    """With a = (1, x), a group is Σ a aᵀ, and A_g = A_0 + Σ a aᵀ holds its whole posterior.
+
+    |A_g| = (τ + n_g) |ξ_g| and aᵀ A_g⁻¹ a = 1 / (τ + n_g) + q. So one matrix product gives the
+    sums of any number of groups, and another gives every distance. Raw sums lose digits, but
+    few if the rows are first centred and whitened, which ``recentre`` does.
+    """
+
+    def __init__(
+        self, family: Any, x: Floats, careful: bool = True, recentre: bool = False
+    ) -> None:
+        super().__init__(family, x, careful)
+        prior = family.prior
+        empty = empty_group(prior, np.zeros(prior.b))
+        _, (self._origin,), (root,) = absorb(
+            empty, x[: None if recentre else 0, : prior.b], prior.tau
+        )
+        self._whitener = triangular_inverse(root)
+        mu = np.append(1, (prior.mu - self._origin) @ self._whitener)
+        xi_root = empty.root[0] @ self._whitener
+        self._a_0 = prior.tau * np.outer(mu, mu)
+        self._a_0[1:, 1:] += xi_root.T @ xi_root + recentre * _RIDGE * np.eye(prior.b)
+        self._d_shift = log_det(root) - family._student.log_det_xi
+        self._i, self._j, self._packed = _triangle(prior.b + 1)
+
+    @cached_property
+    def statistics(self) -> Floats:
+        a = np.ones((len(self._a_0), len(self.x)))
+        a[1:] = self._whitener.T @ (self.x[:, : len(self._origin)] - self._origin).T
+        return np.concatenate([a[i] * a[i:] for i in range(len(a))]).T
+
+    def evidence(self, sums: Floats) -> Floats:
+        return self.family._evidence(sums[..., 0], self._factor(sums)[1])
+
+    def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
+        root, d = self._factor(sums)
+        whitener = triangular_inverse(root)[..., 1:]  # its first column gives 1 / (τ + n_g)
+        forms = (whitener @ whitener.swapaxes(1, 2))[:, self._i, self._j]
+        q = (forms * (2 - (self._i == self._j))) @ self.statistics.T
+        # Logarithms are far faster in 32 bits.
+        q = np.abs(q, dtype=np.float64 if self.careful else np.float32, casting="same_kind")
+        return self._student(sums[:, 0], d, q, member)
+
+    def _factor(self, sums: Floats) -> tuple[Floats, Floats]:
+        """Return the upper triangular root of each A_g, and D_g."""
+        root = np.linalg.cholesky(sums[..., self._packed] + self._a_0).swapaxes(-1, -2)
+        return root, (log_det(root[..., 1:, 1:]) + self._d_shift) * (sums[..., 0] > 0)
+
+
+@cache
+def _triangle(size: int) -> tuple[Ints, Ints, Ints]:
+    """Return the indices of an upper triangle, and each entry's place among them."""
+    i, j = np.triu_indices(size)
+    packed = np.empty((size, size), np.intp)
+    packed[i, j] = packed[j, i] = np.arange(len(i))
+    return i, j, packed

@@ -1,0 +1,86 @@
+"""The bounds on learned hyperparameters, and the optimisers that the families share."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+
+from .._arrays import Floats
+
+# Above 1, centres would be expected closer together than the groups are wide.
+TAU_BOUNDS = (1e-4, 1.0)
+# Of ν − (b − 1). From 5, the prior of a covariance has a finite variance; heavier tails let tiny
+# groups peel off dense cores.
+LEAST_FREEDOM = 5.0
+# At 50, or 10 for each column, the groups already have nearly one shape.
+_MOST_FREEDOM, _FREEDOM_PER_COLUMN = 50, 10
+# Of a Dirichlet or Gamma prior, in rows or events: from nearly pure groups to nearly equal ones.
+_STRENGTH_BOUNDS = (0.05, 50.0)
+# Keeps a trial step of the optimiser from overflowing.
+_ANY_SCALE = (1e-60, 1e60)
+# A gain in log evidence too small to go on optimising for.
+_NEGLIGIBLE = 1e-3
+
+
+class Scales(NamedTuple):
+    """The learned part of a Normal–Wishart prior, or a gradient with respect to it."""
+
+    tau: float
+    nu: float
+    xi: Floats  # the diagonal
+
+
+def best_strength(log_evidence: Callable[[float], float]) -> float:
+    """Maximise a function of a prior's strength."""
+    found = minimize_scalar(
+        lambda t: -log_evidence(np.exp(t)), bounds=np.log(_STRENGTH_BOUNDS), options={"xatol": 0.01}
+    )
+    return float(np.exp(found.x))
+
+
+def smallest_xi(step: Floats, n: int, nu: float) -> Floats:
+    """Return the floor on ξ's diagonal, for columns recorded to the nearest ``step``.
+
+    A recorded value has probability at most 1, so no group should give it a density above
+    1 / step. That needs a variance of step² / 2π, and a group's is at least ξ / (ν + n).
+    """
+    return (n + nu) * step**2 / (2 * np.pi)
+
+
+def best_scales(
+    evaluate: Callable[[Scales], tuple[float, Scales]], start: Scales, b: int, n: int, step: Floats
+) -> Scales:
+    """Maximise the log evidence of n rows, under a Wishart prior in b dimensions.
+
+    ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ.
+    """
+    unit = start.xi / start.nu
+    # The floor on ξ grows with n. If ν may too, more rows cannot make the floor cost more.
+    coarse = (smallest_xi(step, n, start.nu) > start.xi / 2).any()
+    most = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b, n * coarse)
+
+    def unpack(theta: Floats) -> tuple[Scales, Floats]:
+        nu = b - 1 + np.exp(theta[1])
+        above_floor = nu * unit * np.exp(theta[2:])
+        return Scales(np.exp(theta[0]), nu, smallest_xi(step, n, nu) + above_floor), above_floor
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        (tau, nu, xi), above_floor = unpack(theta)
+        value, by = evaluate(Scales(tau, nu, xi))
+        free = above_floor / xi
+        by_nu = by.nu + by.xi @ (free / nu + (1 - free) / (n + nu))  # ξ moves with ν
+        return -value, -np.concatenate([[by.tau, by_nu * (nu - b + 1)], by.xi * free])
+
+    above = np.maximum(1 - smallest_xi(step, n, start.nu) / start.xi, 0.1)
+    bounds = np.log(np.array([TAU_BOUNDS, (LEAST_FREEDOM, most), *[_ANY_SCALE] * len(unit)]))
+    theta = np.clip(np.log([start.tau, start.nu - b + 1, *above]), *bounds.T)
+    before = loss(theta)[0]  # L-BFGS-B judges gains relative to the value, so remove its offset
+
+    def relative(theta: Floats) -> tuple[float, Floats]:
+        value, gradient = loss(theta)
+        return (value - before) * _NEGLIGIBLE, gradient * _NEGLIGIBLE
+
+    options = {"ftol": _NEGLIGIBLE**2, "gtol": _NEGLIGIBLE**2}
+    found = minimize(relative, theta, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
+    return unpack(found.x)[0]
