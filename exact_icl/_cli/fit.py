@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
-from .._progress import status_line
 from .._text import aligned
 from ..model.posterior import Posterior
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
 from ..sensitivity import sensitivity
-from ..tables import Table, read_table, write_table
+from ..tables import Table, write_table
 from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
 from .options import save_figure
+from .reading import account, printable, read
 
 SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 
@@ -23,7 +23,6 @@ SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 _MOST_COLUMNS = 500
 # A covariance matrix of more columns does not fit on a screen.
 _MOST_IN_SUMMARY = 8
-_READING = ("columns", "exclude", "known", "delimiter", "decimal", "header", "encoding")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     table = _read(args)
     result = _search(table, _prior(table, args), args)
     posterior = Posterior(table, result.labels, result.prior)
-    report = [_account(table), _groups(table, result, posterior)]
+    report = [account(table), _groups(table, result, posterior)]
     if args.hierarchy:
         hierarchy = merge_hierarchy(table, result.labels, result.prior)
         levels = zip(hierarchy.n_clusters, map("{:.2f}".format, hierarchy.icl), strict=True)
@@ -59,13 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read(args: argparse.Namespace) -> Table:
-    with status_line(True) as report:
-        report("Reading the table")
-        table = read_table(
-            sys.stdin.buffer if args.file == "-" else args.file,
-            skip_bad_rows=args.skip_bad_rows,
-            **{name: getattr(args, name) for name in _READING},
-        )
+    table = read(args)
     if len(table.columns) > _MOST_COLUMNS:
         raise ValueError(
             f"The table has {len(table.columns):,} numeric columns, over the limit of "
@@ -111,29 +104,16 @@ def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
 
 
-def _printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)
-
-
-def _account(table: Table) -> str:
-    lines = [
-        f"Rows: {len(table.x):,}",
-        f"Columns used: {', '.join(map(_printable, table.columns))}",
-    ]
-    lines += [f"Left out: {_printable(name)} ({why})" for name, why in table.left_out.items()]
-    return "\n".join(lines + table.notes)
-
-
 def _groups(table: Table, result: Result, posterior: Posterior) -> str:
     prior = result.prior
     lines = [
         f"K = {result.n_clusters}",
         f"Exact ICL = {result.icl:.4f}",
         f"Prior: alpha = {prior.alpha:.4g}, tau = {prior.tau:.4g}, nu = {prior.nu:.4g}",
-        *(f"Group {g} is the class {_printable(name)}" for g, name in table.class_names.items()),
+        *(f"Group {g} is the class {printable(name)}" for g, name in table.class_names.items()),
         "",
     ]
-    names = [_printable(name) for name in table.columns]
+    names = [printable(name) for name in table.columns]
     return "\n".join([*lines, posterior.summary(columns=names, full=prior.b <= _MOST_IN_SUMMARY)])
 
 

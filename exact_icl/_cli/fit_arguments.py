@@ -2,10 +2,10 @@
 
 import argparse
 import os
-import sys
 from pathlib import Path
 
 from .options import add_seed_and_workers, positive, whole
+from .reading import add_column_flags, add_reading_flags, check_destinations
 
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 HYPERPARAMETERS = ("alpha", "tau", "omega", "nu")
@@ -19,23 +19,8 @@ _APPLIES_TO = {
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a text table, or - for standard input")
-
-    add = parser.add_argument_group("columns (by name, or by position from 1)").add_argument
-    add("--columns", action="append", metavar="A,B", help="the columns to cluster on")
-    add("--exclude", action="append", default=[], metavar="A,B", help="columns to leave out")
-    add("--known", metavar="COLUMN", help="a column of known classes, blank where unknown")
-
-    add = parser.add_argument_group("reading (detected unless given)").add_argument
-    add("--delimiter", metavar="D", help="a character, or comma, semicolon, tab, space or none")
-    add("--decimal", metavar="MARK", help="point or comma")
-    add("--header", type=_line, metavar="LINE", help="the header's line number, or none")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
-    add(
-        "--skip-bad-rows",
-        action="store_true",
-        help="pass over rows with a missing or mistyped number; the output leaves them blank",
-    )
+    add_column_flags(parser)
+    add_reading_flags(parser)
 
     add = parser.add_argument_group("prior").add_argument
     add(
@@ -92,28 +77,5 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError(f"--prior must be learn, default or a result file, not {args.prior!r}.")
     if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
         raise ValueError(f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}.")
-    if args.output and (args.output.suffix.lower() in (".xlsx", ".xls") or str(args.output) == "-"):
-        raise ValueError("--output writes a CSV file. Give it a name that ends in .csv.")
-    if args.output and args.plot and args.output.resolve() == args.plot.resolve():
-        raise ValueError("--output and --plot name the same file. Give each its own.")
-    for flag, path in (("--output", args.output), ("--plot", args.plot)):
-        if path is not None:
-            _check_destination(flag, path, args)
-
-
-def _check_destination(flag: str, path: Path, args: argparse.Namespace) -> None:
-    if path.is_dir():
-        raise ValueError(f"{flag} {path} is a folder. Name a file in it.")
-    if not path.parent.is_dir():
-        raise ValueError(f"{flag} {path} is in a folder that does not exist. Create it first.")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise ValueError(f"{flag} {path} cannot be written. Check its permissions.")
-    if path.is_file():
-        inputs = [os.fstat(sys.stdin.fileno()) if args.file == "-" else os.stat(args.file)]
-        inputs += [os.stat(args.prior)] if args.prior not in (None, "learn", "default") else []
-        if any(os.path.samestat(path.stat(), source) for source in inputs):
-            raise ValueError(f"{flag} {path} would overwrite the input. Choose another name.")
-
-
-def _line(text: str) -> int:
-    return 0 if text == "none" else whole(0)(text)
+    stored = [args.prior] if args.prior not in (None, "learn", "default") else []
+    check_destinations({"--output": args.output, "--plot": args.plot}, [args.file, *stored])

@@ -4,7 +4,8 @@ Nothing here knows of the model.
 """
 
 from ._limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TableError
-from ._read import Table, read_table
+from ._read import read_table
+from ._table import Table
 from ._write import write_table
 
 __all__ = [

@@ -32,7 +32,8 @@ def sample(text: str, delimiter: str) -> Sample:
         if count >= _SAMPLE_RECORDS or (size > _SAMPLE_CHARACTERS and count >= 10):
             break
     numeric = [r.cells for r in top if not is_remark(r) and any(map(is_number, r.cells))]
-    width = max(Counter(map(len, numeric)).items(), key=lambda p: p[::-1], default=(1, 0))[0]
+    rows = numeric or [r.cells for r in top if not is_remark(r)]
+    width = max(Counter(map(len, rows)).items(), key=lambda p: p[::-1], default=(1, 0))[0]
     body = [cells for cells in numeric if len(cells) == width]
     numbers = "".join(cell for cells in body for cell in cells if is_number(cell))
     return Sample(delimiter, top, width, body, sum(map(str.isdigit, numbers)))
@@ -48,14 +49,22 @@ def detect(text: str, decimal: str | None) -> Sample:
     """Choose the delimiter that matches a header, or leaves the most digits inside numbers."""
     if declared := re.match(r'"?sep=(.)"?\n', text):  # a line that Excel understands
         return sample(text, declared[1])
-    single = sample(text, NONE)
+    single, spaced = sample(text, NONE), sample(text, SPACE)
     lines = "".join(record.cells[0] for record in single.records)
     splits = [sample(text, d) for d in "\t;|," if d in lines]
     splits = [split for split in splits if split.width > 1]
+    if splits and not single.body and not any(split.body for split in splits):
+        even = max(splits, key=lambda split: (_rows_that_fit(split), split.width))
+        if not spaced.body or _rows_that_fit(even) > _rows_that_fit(spaced):
+            return even
+    splits = [split for split in splits if split.body]
     # Spaces occur in text too, so they count only where nothing better explains the file.
-    spaced = sample(text, SPACE)
     numbers_only = all(is_number(cell) for cells in spaced.body for cell in cells)
-    if spaced.width > 1 and (numbers_only or not any(map(_rules_out_spaces, splits))):
+    if (
+        spaced.width > 1
+        and spaced.body
+        and (numbers_only or not any(map(_rules_out_spaces, splits)))
+    ):
         splits.append(spaced)
     best = max(
         splits, key=lambda split: (_names_above(split) == split.width, split.digits), default=single
@@ -65,6 +74,10 @@ def detect(text: str, decimal: str | None) -> Sample:
     if best.delimiter not in (",", SPACE) or 2 * len(best.body) < len(single.body):
         return single
     return _one_column_or_more(single, best, decimal)
+
+
+def _rows_that_fit(split: Sample) -> int:
+    return sum(len(record.cells) == split.width for record in split.records)
 
 
 def _names_above(split: Sample) -> int:

@@ -30,6 +30,8 @@ _SUBJECTS = {
     "user",
 }
 _LABEL_NAMES = {"label", "labels", "class", "cluster", "group", "target", "species"}
+# Fewer spellings than among numbers, since "None", "ND" and "-" can be categories.
+_NO_LEVEL = {"", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "?"}
 
 
 def reason_by_name(header: list[str], j: int) -> str | None:
@@ -80,6 +82,35 @@ def _reason_for_integers(name: str, cells: Sequence[str], numbers: Floats) -> st
     if {first, last} & {"date", "timestamp", "datetime"} or all(map(_YYYYMMDD.fullmatch, cells)):
         return "dates or times"
     return "class labels, by its name" if name.lower() in _LABEL_NAMES else None
+
+
+def reason_to_leave_out_text(name: str, cells: Sequence[str]) -> str | None:
+    """Return why a column of text is of no use as categories, or None."""
+    if len(cells) > 1 and len(set(cells)) == 1:
+        return "constant"
+    return "class labels, by its name" if name.lower() in _LABEL_NAMES else None
+
+
+def levels(cells: Sequence[str]) -> list[str | None]:
+    """Return each cell as a category, spelt alike whichever program wrote it."""
+    level = {cell: _level(cell) for cell in set(cells)}
+    return [level[cell] for cell in cells]
+
+
+def _level(cell: str) -> str | None:
+    if cell in _NO_LEVEL:
+        return None
+    if cell.lower() in ("true", "false"):
+        return cell.capitalize()
+    # pandas writes whole numbers as 3.0 once their column has a gap.
+    return cell[:-2] if re.fullmatch(r"-?\d+[.,]0", cell) else cell
+
+
+def level_codes(cells: Sequence[str]) -> Floats:
+    """Number the categories in order of first appearance, with NaN for a missing one."""
+    given = levels(cells)
+    code = {level: i for i, level in enumerate(filter(None, dict.fromkeys(given)))}
+    return np.array([code[level] if level else np.nan for level in given], dtype=float)
 
 
 def known_classes(cells: Sequence[str]) -> tuple[Ints, dict[int, str]]:

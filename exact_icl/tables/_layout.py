@@ -40,11 +40,13 @@ def find_layout(text: str, top: Sample, header_line: int | None) -> Layout:
     """Locate the header, unless ``header_line`` gives its line, or 0 for none."""
     lines = [r for r in top.records if not (r.hashed and _is_comment(r, top.width, top.delimiter))]
     candidates = [i for i, r in enumerate(lines) if len(r.cells) == top.width]
-    if not top.body or not candidates:
+    if not candidates:
         raise TableError(
-            "No column of numbers was found. Check that this is a table of measurements, "
-            "or name the character between its cells with --delimiter."
+            "No table was found. Check the file, or name the character between its cells "
+            "with --delimiter."
         )
+    if not top.body and header_line is None:
+        header_line = lines[candidates[0]].line
     numeric = _numeric_columns(top)
     start = max(candidates, key=lambda i: _likeness_to_data(lines[i].cells, numeric))
     header = worded_header(lines[:start], top, numeric) if header_line is None else None

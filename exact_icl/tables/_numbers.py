@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Bools, Floats
 
 _GROUPERS = " \u00a0\u202f\u2009'’"
 _SYMBOLS = "$€£¥%"
@@ -57,6 +57,13 @@ class Readings(NamedTuple):
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def mistyped(cells: Sequence[str], values: Floats) -> Bools:
+    """Mark the cells that gave no number, and are not missing either."""
+    marks = np.isnan(values)
+    marks[marks] = [not is_missing(cells[i]) for i in np.flatnonzero(marks).tolist()]
+    return marks
 
 
 def is_number(cell: str) -> bool:

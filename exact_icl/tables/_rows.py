@@ -7,24 +7,27 @@ import numpy as np
 from .._arrays import Bools, Floats
 from ._cells import Cells
 from ._limits import TableError, quoted
-from ._numbers import is_missing
+from ._numbers import is_missing, mistyped
 from ._records import NONE
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 def good_rows(
-    values: dict[int, Floats], cells: Cells, names: list[str], skip: bool
+    values: dict[int, Floats], cells: Cells, names: list[str], skip: bool, mixed: bool
 ) -> tuple[Bools, list[str]]:
     """Mark the rows to keep, with a note on the others; or, unless ``skip``, refuse the first."""
-    bad = np.any([np.isnan(column) for column in values.values()], axis=0)
+    faults = {j: np.isnan(column) for j, column in values.items()}
+    if mixed:
+        faults = {j: mistyped(cells.column(j), values[j]) for j in values if faults[j].any()}
+    bad = np.any([np.zeros(len(cells.lines), bool), *faults.values()], axis=0)
     bad[list(cells.ragged)] = True
     bad[-1] |= _ends_with_summary(values, cells)
     if not bad.any():
         return ~bad, []
     row = int(bad.argmax())
     problem = f"Line {cells.lines[row]}"
-    wrong = [j for j, column in values.items() if np.isnan(column[row])]
+    wrong = [j for j, fault in faults.items() if fault[row]]
     if row in cells.ragged:
         problem += f" has {cells.ragged[row]} cell(s), but the table has {len(names)} column(s)."
     elif wrong:

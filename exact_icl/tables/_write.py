@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._files import replacing
+from ._choice import distinct_names
 from ._numbers import is_number
-from ._read import Table, _distinct_names
 from ._records import padded
+from ._table import Table
 
 
 def write_table(
@@ -30,7 +31,8 @@ def write_table(
     table : Table
         From :func:`read_table`.
     added : mapping of str to array_like of shape (n,)
-        The new columns, with a value for each row of ``table.x``. Skipped rows get blanks.
+        The new columns, with a value for each row of ``table.x``. None, NaN and skipped rows
+        get blanks.
 
     Examples
     --------
@@ -49,7 +51,7 @@ def write_table(
     layout, width = table._layout, len(table._layout.header)
     plain = "," if table._decimal == "." or layout.delimiter == "," else ";"
     delimiter = layout.delimiter if layout.delimiter in ";\t" else plain
-    names = _distinct_names([*layout.header, *added])
+    names = distinct_names([*layout.header, *added])
     header = [*layout.header, *names[width:]] if layout.header_line else names
     new_cells = zip(*added.values(), strict=True)
     rows = (record.cells for kind, record in layout.walk() if kind == "row")
@@ -68,6 +70,8 @@ def write_table(
 
 
 def _cell(value: object, decimal: str) -> str:
+    if value is None or value != value:  # NaN
+        return ""
     return f"{value:.6g}".replace(".", decimal) if isinstance(value, float) else str(value)
 
 

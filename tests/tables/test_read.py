@@ -205,7 +205,7 @@ def test_known_classes_may_be_numbers_or_text():
         (b"\x01\x02 binary", "binary"),
         (b"x\x81\n1", "--encoding"),
         (b" \n", "empty"),
-        (b"u,v\n", "No column of numbers"),
+        (b"u,v\n", "no rows below"),
         (b"id,v\n4,1\n9,1", "No column is left"),
     ],
 )

@@ -1,0 +1,95 @@
+"""Which columns are used, as numbers or as categories, and why each other is left out."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ._cells import Cells, evidence
+from ._kinds import reason_by_name, reason_to_leave_out, reason_to_leave_out_text
+from ._limits import TableError, quoted
+from ._numbers import Readings, read_numbers
+
+
+class Choice(NamedTuple):
+    used: list[int]
+    numbers: dict[int, Readings]  # of the columns in use that are not categories
+    left_out: dict[str, str]
+
+
+def choose(
+    cells: Cells,
+    header: list[str],
+    columns: Sequence[str | int] | None,
+    exclude: Sequence[str | int],
+    categorical: Sequence[str | int],
+    known: int | None,
+    mixed: bool,
+) -> Choice:
+    """Follow the user where they named columns, and judge the others by what they hold."""
+    names = distinct_names(header)
+    everything, categories = range(len(names)), _positions(categorical, names, "--categorical")
+    wanted = everything if columns is None else _positions(columns, names, "--columns")
+    if columns is None:
+        reasons = {j: why for j in wanted if (why := reason_by_name(header, j))}
+    else:
+        reasons = dict.fromkeys(set(everything) - set(wanted), "not chosen")
+    reasons = {j: why for j, why in reasons.items() if j not in categories}
+    reasons |= dict.fromkeys(_positions(exclude, names, "--exclude"), "excluded")
+    if known is not None:
+        reasons[known] = "the known classes"
+
+    # A file of one column can only mean that column.
+    named = columns is not None or len(names) == 1
+    numbers, texts = {}, {}
+    for j in [j for j in wanted if j not in reasons and j not in categories]:
+        column = cells.column(j)
+        both = read_numbers(column)
+        reason = reason_to_leave_out(header[j], column, both[evidence(both) < 0])
+        if mixed and reason and reason.startswith("text"):
+            texts[j] = reason
+        elif reason and not named:
+            reasons[j] = reason
+        else:
+            numbers[j] = both
+    for j in [] if named else texts:
+        if numbers:
+            reasons[j] = f"{texts[j]}; --categorical uses it"
+        elif why := reason_to_leave_out_text(header[j], cells.column(j)):
+            reasons[j] = why
+
+    used = [j for j in dict.fromkeys([*wanted, *categories]) if j not in reasons]
+    left_out = {names[j]: reasons[j] for j in sorted(reasons)}
+    if not used:
+        why = "; ".join(f"{quoted(name)}: {why}" for name, why in list(left_out.items())[:10])
+        raise TableError(f"No column is left to cluster ({why}). Choose some with --columns.")
+    return Choice(used, numbers, left_out)
+
+
+def distinct_names(header: list[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for place, given in enumerate(header, 1):
+        name = given or f"column {place}"
+        while name in names:
+            name += f" ({place})"
+        names[name] = None
+    return list(names)
+
+
+def position(wanted: str | int, names: list[str], flag: str) -> int:
+    """Find a column by its name, or by its position from 1."""
+    if wanted in names:
+        return names.index(str(wanted))
+    if re.fullmatch("[0-9]{1,6}", str(wanted)) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    shown = ", ".join(map(quoted, names[:20])) + ", …" * (len(names) > 20)
+    raise TableError(
+        f"{flag} names {quoted(str(wanted))}, but the columns are {shown}. "
+        f"Give a name, or a position from 1 to {len(names)}."
+    )
+
+
+def _positions(wanted: Sequence[str | int], names: list[str], flag: str) -> list[int]:
+    """Find columns. An item that is not itself a name may list several, with commas."""
+    items = [wanted] if isinstance(wanted, str) else wanted
+    split = [[item] if item in names else map(str.strip, str(item).split(",")) for item in items]
+    return list(dict.fromkeys(position(part, names, flag) for parts in split for part in parts))
