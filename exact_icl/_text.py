@@ -1,16 +1,45 @@
-"""Plain-text tables."""
+"""Plain text for a terminal: users' words made safe, and tables."""
 
+import unicodedata
 from collections.abc import Sequence
+
+# Persian, the scripts of India and emoji are spelled with these, and they move nothing.
+_JOINERS = "\u200c\u200d"
+
+
+def printable(text: object) -> str:
+    r"""Return ``str(text)`` on one line, with nothing that a terminal or XML would act on.
+
+    Control characters, line breaks, changes of direction and code points that are no character
+    are written as Python writes them. Applying it twice changes nothing more.
+
+    >>> print(printable("größe\x1b[2J\n"))
+    größe\x1b[2J\n
+    """
+    return "".join(
+        c if c.isprintable() or c in _JOINERS or unicodedata.category(c) == "Zs" else ascii(c)[1:-1]
+        for c in str(text)
+    )
 
 
 def aligned(rows: Sequence[Sequence[object]], left: int = 0) -> str:
-    """Lay out ``rows`` in columns, the first ``left`` of them flush left and the rest right."""
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    """Lay out ``rows`` in columns, the first ``left`` of them flush left and the rest right.
+
+    Every cell is made :func:`printable`.
+    """
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, j: int) -> str:
+        padding = " " * (widths[j] - _width(cell))
+        return cell + padding if j < left else padding + cell
+
     return "\n".join(
-        "  ".join(
-            cell.ljust(width) if j < left else cell.rjust(width)
-            for j, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in cells
+        "  ".join(padded(cell, j) for j, cell in enumerate(row)).rstrip() for row in cells
     )
+
+
+def _width(text: str) -> int:
+    """Count the cells of a terminal that text fills: none for an accent, two for an ideograph."""
+    spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
