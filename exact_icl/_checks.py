@@ -1,22 +1,17 @@
 """Turn what users pass into clean arrays and numbers, or say exactly what is wrong with it."""
 
-import decimal
 import numbers
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ._arrays import Floats, Ints, Seed
+from ._frames import as_cells, as_frame, has_typed_columns, is_missing, kind_of
+from ._frames import column_names as column_names
 
 # Squares, and sums of squares, of anything smaller fit in a float.
 LARGEST = 1e150
-
-
-def column_names(x: Any) -> list[str] | None:
-    """Return the column names of a DataFrame, or None for a plain array."""
-    return [str(name) for name in x.columns] if hasattr(x, "columns") else None
 
 
 def column_title(names: list[str] | None, column: int) -> str:
@@ -25,71 +20,76 @@ def column_title(names: list[str] | None, column: int) -> str:
 
 
 def as_data(x: Any, name: str = "x") -> Floats:
-    """Return ``x`` as a finite float64 array of shape (n, b)."""
-    cells = _as_cells(x, name)
+    """Return ``x`` as a finite float64 array of shape (n, b). Booleans count as 0 and 1."""
+    if has_typed_columns(x):
+        cells = np.column_stack([column.values for column in as_frame(x, name).columns])
+    else:
+        cells = as_cells(x, name)
 
     def refuse(bad: Any, what: str, remedy: str) -> None:
         if bad.any():
             row, column = np.argwhere(bad)[0]
-            what = what.format(repr(cells[row, column : column + 1].tolist()[0]))
+            cell = cells[row, column]
+            what = what.format(repr(cell) if isinstance(cell, str) else cell)
             place = f"row {row}, {column_title(column_names(x), column)}"
             raise ValueError(f"{name} has {what} at {place}, counting from 0. {remedy}")
 
     fill = "Drop that row or fill in the value."
-    if np.ma.isMaskedArray(x):
+    if np.ma.isMaskedArray(x) and x.dtype.names is None:
         refuse(np.ma.getmaskarray(x).reshape(cells.shape), "a masked value", fill)
     if cells.dtype.kind == "c":
         bad = cells.imag != 0 if cells.imag.any() else np.ones(cells.shape, bool)
         refuse(bad, "the complex value {}", "Pass real and imaginary parts as separate columns.")
     if cells.dtype.kind not in "biuf":
-        real = numbers.Real | np.bool_ | decimal.Decimal
-        bad = ~np.vectorize(lambda cell: isinstance(cell, real), otypes=[bool])(cells)
-        bad |= cells.dtype.kind in "mM"
-        refuse(bad, "the value {}, which is not a real number,", "Convert it, or leave it out.")
-    data = np.ascontiguousarray(cells, dtype=np.float64)
-    if not max(data.max(), -data.min()) <= LARGEST:
-        refuse(np.isnan(data), "NaN", fill)
-        refuse(np.isinf(data), "an infinity ({})", fill)
-        refuse(np.abs(data) > LARGEST, "the value {}, too large to square,", "Rescale the column.")
-    return data
-
-
-def _as_cells(x: Any, name: str) -> np.ndarray:
-    if sparse.issparse(x):
-        raise ValueError(f"{name} is a sparse matrix. Pass {name}.toarray().")
+        types = set(map(type, cells.flat)) - {bool, np.bool_}
+        if unreal := {cell_type for cell_type in types if kind_of(cell_type) != "numbers"}:
+            bad = np.reshape([type(cell) in unreal for cell in cells.flat], cells.shape)
+            gaps = is_missing(cells.ravel()).reshape(cells.shape)
+            remedy = "Convert it, or leave it out."
+            refuse(bad & ~gaps, "the value {}, which is not a real number,", remedy)
+            refuse(gaps, "a missing value ({})", fill)
+    too_large = "the value {}, too large to square,", "Rescale the column."
     try:
-        cells = np.asarray(x)
-    except ValueError as error:
-        raise ValueError(f"{name} has rows of different lengths. Make them equal.") from error
-    if cells.dtype.kind in "US":
-        # NumPy turns every cell into text when one is; keep the numbers to find the culprit.
-        cells = np.asarray(x, dtype=object)
-    if cells.ndim not in (1, 2):
-        raise ValueError(f"{name} must have shape (n, b) or (n,), not {cells.shape}.")
-    if cells.size == 0:
-        raise ValueError(f"{name} is empty, with shape {cells.shape}. Pass at least one value.")
-    return cells.reshape(len(cells), -1)
+        data = np.ascontiguousarray(cells, dtype=np.float64)
+    except OverflowError:  # from one of Python's unbounded integers
+        refuse(np.abs(cells) > LARGEST, *too_large)
+        raise
+    if not max(data.max(), -data.min()) <= LARGEST:
+        refuse(np.isnan(data), "a missing value or NaN", fill)
+        refuse(np.isinf(data), "an infinity ({})", fill)
+        refuse(np.abs(data) > LARGEST, *too_large)
+    return data
 
 
 def as_groups(z: Any, n: int | None = None, name: str = "z") -> tuple[np.ndarray, Ints]:
     """Return the distinct labels in sorted order, and each row's position among them."""
+
+    def refuse(missing: np.ndarray) -> None:
+        if missing.any():
+            raise ValueError(f"{name} has no label at row {missing.argmax()}. Label every row.")
+
+    if has_typed_columns(z) and not isinstance(z, np.ndarray):
+        # First, since a gap may not survive the conversion to an array.
+        refuse(is_missing(as_frame(z, name).columns[0].values))
     labels = np.asarray(z)
     if labels.ndim != 1 or labels.size == 0 or n not in (None, len(labels)):
         raise ValueError(
             f"{name} must hold one label for each row, with shape ({n or 'n'},), "
             f"not {labels.shape}."
         )
-    missing = np.ma.getmaskarray(z) if np.ma.isMaskedArray(z) else np.zeros(len(labels), bool)
+    # NumPy turns a whole list into text when one entry is, so look at the entries as given.
+    as_text = labels.dtype.kind in "US" and isinstance(z, list | tuple)
+    refuse(is_missing(np.array(z, dtype=object) if as_text else np.asanyarray(z)))
     if labels.dtype.kind == "f":
-        missing = missing | ~np.isfinite(labels)
-    elif labels.dtype.kind == "O":
-        missing = missing | [label is None or str(label) in ("nan", "<NA>") for label in labels]
-    if missing.any():
-        raise ValueError(f"{name} has no label at row {missing.argmax()}. Label every row.")
+        refuse(np.isinf(labels))
+    mixed = f"{name} mixes kinds of label. Use all numbers or all text."
     try:
-        return np.unique(labels, return_inverse=True)
+        groups, positions = np.unique(labels, return_inverse=True)
     except TypeError as error:
-        raise ValueError(f"{name} mixes kinds of label. Use all numbers or all text.") from error
+        raise ValueError(mixed) from error
+    if as_text and len(groups) != len(set(z)):  # as 1 and "1" would be one group
+        raise ValueError(mixed)
+    return groups, positions
 
 
 def as_labels(z: ArrayLike, n: int | None = None, name: str = "z") -> Ints:
