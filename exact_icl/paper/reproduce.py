@@ -122,7 +122,7 @@ def _dataset2(options: dict) -> Report:
 
 def _baselines(setup: Experiment, rng: Seed) -> tuple[str, list[Panel]]:
     try:
-        mixtures = em_mixtures(setup.x, rng=rng)
+        mixtures = em_mixtures(setup.x, rng=rng, entropy="hard")  # as mclust does
     except ImportError as error:
         return f"MBCBIC and MBCICL are left out. {error}", []
     by_bic, by_icl = max(mixtures, key=lambda m: m.bic), max(mixtures, key=lambda m: m.icl)

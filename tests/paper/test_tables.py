@@ -1,6 +1,7 @@
-"""Expected values are the paper's printed ones."""
+"""Expected values are the paper's printed ones, or mclust's."""
 
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy import stats
 
 from exact_icl import datasets, fit, icl
 from exact_icl.paper import _tables, reproduce
-from exact_icl.paper.baselines import em_mixtures
+from exact_icl.paper.baselines import _entropy, em_mixtures
 from exact_icl.paper.experiments import experiment, run
 from tests.paper.best_known import BEST_KNOWN
 
@@ -55,10 +56,37 @@ def test_default_blocks_are_mostly_whole_groups():
     assert [round(r.pmf(72), 2), round(r.pmf(0), 2), round(r.pmf(1), 3)] == [0.87, 0.06, 0.006]
 
 
-def test_baselines_choose_as_the_paper_does_on_dataset3():
-    mixtures = em_mixtures(experiment("dataset3").x, k_max=7)
-    assert max(mixtures, key=lambda m: m.bic).n_components == 6
+@pytest.mark.parametrize(("options", "penalty"), [({}, 123.53), ({"entropy": "hard"}, 78.33)])
+def test_baselines_choose_as_the_paper_does_on_dataset3(options, penalty):
+    # From mclust 6.0.0, with m <- Mclust(scale(x), G = 6): -sum(m$z * log(m$z), na.rm = TRUE) and
+    # (m$bic - icl(m)) / 2. Its fit shares one shape among the components, which scikit-learn
+    # cannot, so the two agree to a few percent.
+    mixtures = em_mixtures(experiment("dataset3").x, k_max=7, **options)
+    k, _, bic, approximate_icl, _ = max(mixtures, key=lambda m: m.bic)
+    assert k == 6
+    assert bic - approximate_icl == pytest.approx(penalty, rel=0.05)
     assert max(mixtures, key=lambda m: m.icl).n_components == 4
+
+
+def test_hard_entropy_is_mclusts_on_the_same_memberships():
+    # mclust 6.0.0: -icl(structure(list(n = 4, z = z, bic = 0), class = "Mclust")) / 2
+    z = np.array([[0.7, 0.2, 0.1], [0.25, 0.35, 0.4], [0, 1, 0], [0.5, 0, 0.5]])
+    assert _entropy(z, "hard") == pytest.approx(1.96611285637283, rel=1e-13)
+
+
+def test_unknown_entropy_is_refused():
+    with pytest.raises(ValueError, match=r"'soft' .* or 'hard' .*, not 'mclust'"):
+        em_mixtures([0, 1, 2], entropy="mclust")
+
+
+def test_tables_choose_mbcicl_by_mclusts_penalty():
+    # Two normal samples of 100 quantiles, 3.3 apart: close enough for the penalties to disagree.
+    # On them mclust 6.0.0's mclustICL chooses two components.
+    half = stats.norm.ppf((np.arange(100) + 0.5) / 100)
+    x = np.concatenate([half, half + 3.3])[:, None]
+    assert max(em_mixtures(x, k_max=3), key=lambda m: m.icl).n_components == 1
+    line, _ = reproduce._baselines(experiment("galaxy")._replace(x=x), rng=0)
+    assert "MBCICL has K = 2" in line
 
 
 def shortened(name):
@@ -84,7 +112,7 @@ def test_dataset2_marks_searches_that_end_below_the_generating_allocation():
 )
 def test_each_table_is_reproduced_with_its_figures(name, figures, text, monkeypatch):
     monkeypatch.setattr(reproduce, "experiment", shortened)
-    monkeypatch.setattr(reproduce, "em_mixtures", lambda x, rng: em_mixtures(x, k_max=2, n_init=1))
+    monkeypatch.setattr(reproduce, "em_mixtures", partial(em_mixtures, k_max=2, n_init=1))
     (report,) = reproduce.reproduce(name)
     assert list(report.figures) == figures
     assert text in report.text
