@@ -9,6 +9,8 @@ import exact_icl
 sys.path.insert(0, str(Path(__file__).parent / "_ext"))
 # The notebooks' matrices are small, and threads only slow them down.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Any backend but the kernel's own would lose the figures.
+os.environ.pop("MPLBACKEND", None)
 
 project = html_title = "exact_icl"
 author = "The exact_icl developers"
@@ -26,8 +28,8 @@ extensions = [
     "sphinx_exercise",
     "sphinx_togglebutton",
     "sphinxcontrib.bibtex",
+    "book",
     "live_source",
-    "notebooks",
 ]
 exclude_patterns = ["_build"]
 nitpicky = True
@@ -41,6 +43,12 @@ nb_execution_raise_on_error = True
 nb_execution_timeout = 600
 nb_output_stderr = "error"
 nb_merge_streams = True
+nb_code_prompt_show = "Show the code"
+nb_code_prompt_hide = "Hide the code"
+numfig = True
+numfig_format = {"figure": "Figure %s."}
+# Equations count from (1) in each chapter, so that none can be taken for the paper's 3.2.
+math_numfig = False
 
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"

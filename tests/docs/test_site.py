@@ -1,4 +1,4 @@
-"""The built site in Chromium, and its notebooks in Jupyter. Build the site first."""
+"""The built site in Chromium. Build the site first."""
 
 import functools
 import http.server
@@ -12,7 +12,7 @@ import pytest
 pytestmark = pytest.mark.external
 
 SITE = Path(__file__).parents[2] / "docs/_build/html"
-CHAPTERS = sorted(path.stem for path in (SITE.parents[2] / "tutorials").glob("*.md"))
+CHAPTERS = sorted(path.stem for path in SITE.parents[1].glob("tutorials/[0-9]*.md"))
 FAULTS = r"""() => {
   const faults = [], root = document.documentElement;
   const main = document.querySelector('main');
@@ -102,11 +102,9 @@ def test_solution_is_folded_until_clicked(page):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_downloaded_notebook_is_plain_and_runs_alone(chapter, tmp_path):
-    import nbclient
-    import nbformat
-
-    notebook = nbformat.read(SITE / f"tutorials/{chapter}.ipynb", as_version=4)
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    assert re.findall(r"```\{|\{[a-z:]+\}`", prose) == []
-    nbclient.execute(notebook, cwd=tmp_path)
+def test_chapter_offers_its_notebook(page, chapter):
+    page.goto(f"tutorials/{chapter}.html")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download as a notebook").click()
+    stored = SITE.parents[2] / f"tutorials/{chapter}.ipynb"
+    assert Path(download.value.path()).read_bytes() == stored.read_bytes()

@@ -11,6 +11,7 @@ from docs._ext import pairing
 
 PAGE = (pairing.ROOT / "docs/reference/paper-to-code.md").read_text("utf-8")
 API = (pairing.ROOT / "docs/reference/api.md").read_text("utf-8")
+CHAPTERS = sorted(pairing.ROOT.glob("docs/tutorials/[0-9]*.md"))
 
 
 @pytest.mark.parametrize("number", [1, 2])
@@ -36,7 +37,7 @@ def test_public_names_have_examples(name):
     assert [p for p in public if callable(p) and ">>>" not in (inspect.getdoc(p) or "")] == []
 
 
-@pytest.mark.parametrize("path", sorted(pairing.ROOT.glob("tutorials/*.md")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_chapter_opens_with_a_picture_and_ends_with_checked_exercises(path):
     text = path.read_text("utf-8")
     opening = text.split("\n## ")[0]

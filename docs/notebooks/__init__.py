@@ -1,0 +1,1 @@
+"""The notebooks in tutorials/, made from the book's sources in docs/tutorials/."""
