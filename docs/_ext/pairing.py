@@ -8,6 +8,8 @@ import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+# Tests of other models may have the same names as these folders' tests.
+_PAPER_TESTS = ("conformance", "model", "paper", "search")
 
 _VISITS = r"**for** each $i$, drawn at random from $V = \{1, \dots, n\}$ until $V$ is empty"
 _UPDATE = r"$\ell \leftarrow \ell_{%s}$; $z \leftarrow z_{%s}$; relabel; $K \leftarrow \max z$"
@@ -77,7 +79,8 @@ def paired(number):
 def cited_tests():
     """Return the file of each test that the paper-to-code page links to."""
     page = (ROOT / "docs/reference/paper-to-code.md").read_text("utf-8")
-    files = {path: path.read_text("utf-8") for path in sorted(ROOT.glob("tests/**/test_*.py"))}
+    paths = [path for part in _PAPER_TESTS for path in ROOT.glob(f"tests/{part}/test_*.py")]
+    files = {path: path.read_text("utf-8") for path in paths}
     found = {}
     for name in re.findall(r"<(test_\w+)>", page):
         homes = [path for path, text in files.items() if f"\ndef {name}(" in text]
