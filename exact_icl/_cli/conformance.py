@@ -18,13 +18,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     summary = "Send the cases to a port, and judge its answers. Exits with 0 if it passes, else 1."
     run = actions.add_parser("run", help=summary, description=summary, allow_abbrev=False)
-    run.add_argument(
+    which = run.add_mutually_exclusive_group()
+    which.add_argument(
         "--level",
         type=whole(1),
         action="append",
         metavar="N",
         help="a level to run, from 1 to 6; may be repeated (default: all)",
     )
+    which.add_argument(
+        "--case",
+        metavar="ID",
+        help="run one case, such as 4-012, and show its whole request and intermediate values",
+    )
+    run.add_argument("--json", action="store_true", help="print the report as one JSON object")
     run.add_argument(
         "--timeout",
         type=positive,
@@ -45,8 +52,11 @@ def _export(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    report = conformance.run_port(
-        args.command, levels=args.level, timeout=args.timeout, vectors=args.vectors, progress=True
-    )
-    print(report)
+    options = {"timeout": args.timeout, "vectors": args.vectors}
+    if args.case is not None:
+        result = conformance.replay(args.command, args.case, **options)
+        print(result.to_json() if args.json else result)
+        return 0 if result.passed else 1
+    report = conformance.run_port(args.command, levels=args.level, progress=True, **options)
+    print(report.to_json(strict=args.strict) if args.json else report)
     return 0 if report.passed and not (args.strict and report.unsupported) else 1

@@ -3,7 +3,17 @@
 The specification in the docs describes the cases and the protocol.
 """
 
-from ._report import LevelReport, Report, run_port
+from ._replay import Replay, replay
+from ._report import FailedCase, LevelReport, Report, run_port
 from ._vectors import export, load_cases
 
-__all__ = ["LevelReport", "Report", "export", "load_cases", "run_port"]
+__all__ = [
+    "FailedCase",
+    "LevelReport",
+    "Replay",
+    "Report",
+    "export",
+    "load_cases",
+    "replay",
+    "run_port",
+]

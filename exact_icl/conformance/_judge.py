@@ -4,14 +4,21 @@ import json
 import math
 from typing import Any, NamedTuple
 
+from ._steps import expected_step
 from ._vectors import Json
 
 
 class Failure(NamedTuple):
     case: Json
-    got: Json  # the answer, or for a run the first step that diverges
+    answer: Json
     message: str
-    step: int | None = None
+    step: int | None = None  # in a run, the first that diverges
+    too_few_steps: bool = False  # though all of them are right
+
+    @property
+    def got(self) -> Json:
+        """The answer, or for a run its first step that diverges."""
+        return self.answer if self.step is None else self.answer["steps"][self.step]
 
 
 def judge(case: Json, answer: Json) -> Failure | None:
@@ -47,14 +54,6 @@ def brief(value: Any, most: int = 120) -> str:
     return text if len(text) <= most else text[:most] + "…"
 
 
-def visit(case: Json, step: int) -> tuple[int, int, list[int]]:
-    """Return the row that a step visits, its r (1 in Algorithm 1), and the labels before it."""
-    given = case["input"]
-    p, j = divmod(step, len(given["x"]))
-    before = case["expected"]["steps"][step - 1]["labels"] if step else given["z"]
-    return given["orders"][p][j], given["r"][p][j] if "r" in given else 1, before
-
-
 def _difference(expected: Json, got: Json, case: Json) -> str:
     if "value" in expected and "value" not in got:
         return 'the answer has no "value"'
@@ -72,12 +71,11 @@ def _judge_run(case: Json, answer: Json) -> Failure | None:
         return Failure(case, answer, '"steps" must be a list with an object for each step')
     for step, (right, state) in enumerate(zip(expected, got, strict=False)):
         if message := _difference(right, state, case):
-            i, r, before = visit(case, step)
+            i, r, before, _ = expected_step(case, step)
             block = f" with r = {r}" if "r" in case["input"] else ""
             place = f"step {step} (from 0), which visits row {i}{block} from the labels {before}"
-            return Failure(case, state, f"the first to diverge is {place}: {message}", step)
+            return Failure(case, answer, f"the first to diverge is {place}: {message}", step)
     if len(got) != len(expected):
-        return Failure(
-            case, answer, f"expected {len(expected)} steps, got {len(got)}; check when to stop"
-        )
+        message = f"expected {len(expected)} steps, got {len(got)}; check when to stop"
+        return Failure(case, answer, message, too_few_steps=len(got) < len(expected))
     return None

@@ -13,9 +13,10 @@ from collections import deque
 from collections.abc import Sequence
 from typing import IO, NamedTuple
 
+from .._checks import as_real
 from ._vectors import Json
 
-# The longest right answer is a few kilobytes.
+# The longest right answer is under 100 kilobytes.
 _LONGEST_LINE = 2**20
 
 
@@ -25,16 +26,26 @@ class Exchange(NamedTuple):
     hung: bool = False
 
 
-def exchange(command: Sequence[str], requests: list[Json], timeout: float) -> Exchange:
-    """Start the port, give it the requests, and collect its answers."""
+def exchange(
+    command: Sequence[str], requests: list[Json], timeout: float, show_errors: bool = False
+) -> Exchange:
+    """Start the port, give it the requests, and collect its answers.
+
+    With ``show_errors`` it shares our standard error. Otherwise a problem quotes the end of that.
+    """
+    if isinstance(command, str) or not command:
+        raise ValueError(
+            "command must list the program and its arguments, as ['Rscript', 'port.R']."
+        )
+    timeout = as_real(timeout, "timeout")
     # A file for the requests spares a deadlock with a port that reads late or never.
     with tempfile.TemporaryFile() as stdin:
         stdin.write("".join(json.dumps(request) + "\n" for request in requests).encode())
         stdin.seek(0)
         try:
-            pipe = subprocess.PIPE
+            stderr = None if show_errors else subprocess.PIPE
             port = subprocess.Popen(
-                command, stdin=stdin, stdout=pipe, stderr=pipe, start_new_session=True
+                command, stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, start_new_session=True
             )
         except OSError as error:
             raise ValueError(
@@ -44,9 +55,10 @@ def exchange(command: Sequence[str], requests: list[Json], timeout: float) -> Ex
     lines: queue.Queue[bytes] = queue.Queue()
     complaints: deque[bytes] = deque(maxlen=5)
     readers = [
-        threading.Thread(target=_read, args=(port.stdout, lines, len(requests) + 1), daemon=True),
-        threading.Thread(target=_drain, args=(port.stderr, complaints), daemon=True),
+        threading.Thread(target=_read, args=(port.stdout, lines, len(requests) + 1), daemon=True)
     ]
+    if port.stderr:
+        readers.append(threading.Thread(target=_drain, args=(port.stderr, complaints), daemon=True))
     for reader in readers:
         reader.start()
     try:

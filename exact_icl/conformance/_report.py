@@ -6,12 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._checks import as_real
 from .._progress import status_line
 from ._diagnosis import likely_cause
 from ._judge import Failure, brief, judge
-from ._process import Exchange, exchange
-from ._vectors import TITLES, Folder, Json, load_cases
+from ._process import exchange
+from ._vectors import BUILDS_ON, TITLES, Folder, as_request, load_cases
 
 
 class LevelReport(NamedTuple):
@@ -47,6 +46,32 @@ class LevelReport(NamedTuple):
         return f"{line}\n{textwrap.indent(self.details, '  ')}" if self.details else line
 
 
+class FailedCase(NamedTuple):
+    """A case that a port answered wrongly.
+
+    Attributes
+    ----------
+    id : str
+        The case's id, which :func:`replay` takes.
+    level : int
+        From 1 to 6.
+    message : str
+        What is wrong with the answer.
+    step : int or None
+        In a run, the first step that diverges, from 0.
+
+    Examples
+    --------
+    >>> FailedCase("1-001", 1, 'the answer has no "value"', None).id
+    '1-001'
+    """
+
+    id: str
+    level: int
+    message: str
+    step: int | None
+
+
 @dataclass(frozen=True)
 class Report:
     """How a port did. It prints as the command's report.
@@ -55,6 +80,8 @@ class Report:
     ----------
     levels : tuple of LevelReport
         In order.
+    failures : tuple of FailedCase
+        Every wrong answer, in order. A case that was never answered is not among them.
 
     Examples
     --------
@@ -63,6 +90,7 @@ class Report:
     """
 
     levels: tuple[LevelReport, ...]
+    failures: tuple[FailedCase, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -74,10 +102,24 @@ class Report:
         """The levels that the port declared unsupported."""
         return [level.level for level in self.levels if level.status == "unsupported"]
 
+    def to_json(self, *, strict: bool = False) -> str:
+        """Return what ``--json`` prints. With ``strict``, an unsupported level is no pass."""
+        return json.dumps(
+            {
+                "format": "exact-icl-conformance-report",
+                "version": 1,
+                "passed": self.passed and not (strict and self.unsupported),
+                "levels": [level._asdict() for level in self.levels],
+                "failures": [failure._asdict() for failure in self.failures],
+            }
+        )
+
     def __str__(self) -> str:
         failed = [level.level for level in self.levels if level.status == "failed"]
         if failed:
-            verdict = f"The port fails. Mend level {failed[0]} first: the others build on it."
+            verdict = f"The port fails {_levels(failed)}."
+            if above := [level for level in failed if failed[0] in BUILDS_ON[level]]:
+                verdict += f" Mend level {failed[0]} first: it underlies {_levels(above)}."
         elif not self.passed:
             verdict = "The port fails: it supports none of these levels."
         else:
@@ -119,13 +161,10 @@ def run_port(
     >>> run_port([sys.executable, "-m", "exact_icl.conformance.reference"], levels=[1]).passed
     True
     """
-    if isinstance(command, str) or not command:
-        raise ValueError(
-            "command must list the program and its arguments, as ['Rscript', 'port.R']."
-        )
     wanted = sorted(set(TITLES if levels is None else levels))
     all_cases = {level: load_cases(level, vectors=vectors) for level in wanted}
     reports: list[LevelReport] = []
+    failures: list[FailedCase] = []
     hung = False
     with status_line(progress) as show:
         for level, cases in all_cases.items():
@@ -133,35 +172,36 @@ def run_port(
                 reports.append(LevelReport(level, "not run", 0, len(cases)))
                 continue
             show(f"Level {level}: {TITLES[level]}")
-            requests = [
-                {"id": c["id"], "level": level, "kind": c["kind"], "input": c["input"]}
-                for c in cases
-            ]
-            result = exchange(command, requests, as_real(timeout, "timeout"))
-            sound = all(report.status != "failed" for report in reports)
-            reports.append(_level_report(level, cases, result, sound))
+            result = exchange(command, [as_request(case, level) for case in cases], timeout)
             hung = result.hung
-    return Report(tuple(reports))
+            if not result.problem and all(a.get("unsupported") is True for a in result.answers):
+                reports.append(LevelReport(level, "unsupported", 0, len(cases)))
+                continue
+            wrong = [failure for failure in map(judge, cases, result.answers) if failure]
+            basics_pass = all(r.status != "failed" for r in reports if r.level in BUILDS_ON[level])
+            details = _details(result.problem, wrong, basics_pass)
+            status, n_passed = "failed" if details else "passed", len(result.answers) - len(wrong)
+            reports.append(LevelReport(level, status, n_passed, len(cases), details))
+            failures += [FailedCase(f.case["id"], level, f.message, f.step) for f in wrong]
+    return Report(tuple(reports), tuple(failures))
 
 
-def _level_report(level: int, cases: list[Json], result: Exchange, sound: bool) -> LevelReport:
-    answers, problem, _ = result
-    if not problem and all(answer.get("unsupported") is True for answer in answers):
-        return LevelReport(level, "unsupported", 0, len(cases))
-    failures = [failure for failure in map(judge, cases, answers) if failure]
-    details = [problem] if problem else []
+def _details(problem: str, failures: list[Failure], basics_pass: bool) -> str:
+    lines = [problem] if problem else []
     if failures:
-        details += _describe(min(failures, key=lambda f: len(json.dumps(f.case["input"]))))
-        if cause := likely_cause(failures, sound):
-            details.append(f"Likely cause: {cause}")
-    status = "failed" if details else "passed"
-    return LevelReport(level, status, len(answers) - len(failures), len(cases), "\n".join(details))
+        smallest = min(failures, key=lambda failure: len(json.dumps(failure.case["input"])))
+        case = smallest.case
+        lines += [
+            f"Smallest failing case: {case['id']} ({case['kind']}). {case['description']}",
+            f"  input: {brief(case['input'], 400)}",
+            f"  {smallest.message}",
+        ]
+        if cause := likely_cause(smallest, failures, basics_pass):
+            lines.append(f"Likely cause: {cause}")
+        lines.append(f"For the whole request and the intermediate values, use --case {case['id']}.")
+    return "\n".join(lines)
 
 
-def _describe(failure: Failure) -> list[str]:
-    case = failure.case
-    return [
-        f"Smallest failing case: {case['id']} ({case['kind']}). {case['description']}",
-        f"  input: {brief(case['input'], 400)}",
-        f"  {failure.message}",
-    ]
+def _levels(numbers: list[int]) -> str:
+    *others, last = numbers
+    return f"levels {', '.join(map(str, others))} and {last}" if others else f"level {last}"

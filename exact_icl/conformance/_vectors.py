@@ -20,6 +20,8 @@ TITLES = {
     5: "global optima",
     6: "hard numbers and bad priors",
 }
+# The levels whose mistakes would also fail each level.
+BUILDS_ON = {1: (), 2: (1,), 3: (1, 2), 4: (1, 2, 3), 5: (1, 2), 6: (1, 2, 3)}
 _BUNDLED = _FOLDER / "conformance"
 _CASE_KEYS = {"id", "kind", "description", "input", "expected", "tolerance"}
 
@@ -61,6 +63,24 @@ def load_cases(level: int, *, vectors: Folder | None = None) -> list[Json]:
     return cases
 
 
+def find_case(case_id: str, vectors: Folder | None) -> tuple[Json, int]:
+    """Return a case and its level."""
+    level = {str(level): level for level in TITLES}.get(str(case_id).partition("-")[0])
+    if level is None:
+        raise ValueError(f"There is no case {case_id!r}. An id is a level and a number, as 4-012.")
+    cases = {case["id"]: case for case in load_cases(level, vectors=vectors)}
+    if case_id not in cases:
+        raise ValueError(
+            f"There is no case {case_id!r}. Level {level} runs from {min(cases)} to {max(cases)}."
+        )
+    return cases[case_id], level
+
+
+def as_request(case: Json, level: int) -> Json:
+    """Return what a port is sent: the case without its expected answer."""
+    return {"id": case["id"], "level": level, "kind": case["kind"], "input": case["input"]}
+
+
 def export(folder: Folder) -> list[Path]:
     """Write the vectors, their JSON Schema and their credits to a folder.
 
@@ -94,3 +114,14 @@ def export(folder: Folder) -> list[Path]:
 def as_prior(given: Json) -> Prior:
     """Build the prior of a case, in either of its forms."""
     return Prior.univariate(**given) if "gamma" in given else Prior(**given)
+
+
+def checked_prior(given: Json) -> Prior:
+    """Build the prior of a case's input, or raise ValueError if it must be refused."""
+    b = len(given["x"][0])
+    if "gamma" in given["prior"] and b > 1:
+        raise ValueError(f"the Gamma form describes one column, and x has {b}.")
+    prior = as_prior(given["prior"])
+    if prior.b != b:
+        raise ValueError(f"x has {b} column(s), but the prior has {prior.b} dimension(s).")
+    return prior

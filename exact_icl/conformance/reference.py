@@ -10,11 +10,10 @@ import numpy as np
 
 from ..model.criterion import group_log_evidence, icl, log_allocation_prior
 from ..model.partition import Partition
-from ..model.prior import _data_for
 from ..search.exhaustive import exhaustive_icl
 from ..search.greedy import algorithm_1, algorithm_2
 from ..search.neighbours import nearest_first
-from ._vectors import Json, as_prior
+from ._vectors import Json, checked_prior
 
 __all__ = ["answer"]
 
@@ -43,8 +42,7 @@ def _solve(kind: str, given: Json) -> Json:
     if kind == "allocation_prior":
         return {"value": log_allocation_prior(given["z"], given["alpha"])}
     try:
-        prior = as_prior(given["prior"])
-        x = _data_for(given["x"], prior)
+        x, prior = given["x"], checked_prior(given)
     except ValueError:
         return {"refused": True}
     if kind == "group_evidence":

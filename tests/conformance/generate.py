@@ -1,6 +1,7 @@
 """Write the conformance vectors: ``python -m tests.conformance.generate [--check]``.
 
 Nothing here imports the package. Each level yields (kind, description, input, expected).
+A released case keeps its id and its contents, so new cases go at the end of a level.
 """
 
 import itertools
@@ -12,7 +13,7 @@ from pathlib import Path
 from tests import oracle
 from tests.oracle import mp
 
-from . import inputs, searches
+from . import aimed, inputs, searches
 
 DATASETS = Path(__file__).parents[2] / "datasets"
 
@@ -112,25 +113,17 @@ def deltas(rng):
     yield delta_case("The last two groups merge", x, [0, 0, 1], prior, [0, 1], 1)
 
 
-def without_ties(draw, *arguments):
-    while True:
-        try:
-            return draw(*arguments)
-        except searches.NearTie:
-            continue
-
-
 def runs(rng):
     def draw(number, b, n, k, max_iter):
         x, z = inputs.points(rng, n, b, duplicates=n == 9), inputs.labels(rng, n, k)
-        given = {"x": x, "z": z, "prior": inputs.prior(rng, b), "max_iter": max_iter}
-        draws, steps = searches.run(rng, **given, combined=number == 2)
+        kind, given, expected = searches.run(rng, x, z, inputs.prior(rng, b), max_iter, number)
         description = f"Algorithm {number} from K = {k}, max_iter = {max_iter}: {shape(x, n == 9)}"
-        return f"algorithm_{number}", description, given | draws, {"steps": steps}
+        return kind, description, given, expected
 
     settings = [(4, 1, 3), (6, 6, 4), (9, 2, 1), (12, 4, 4)]
     for number, b, setting in itertools.product([1, 2], [1, 2, 2, 3, 6], settings):
-        yield without_ties(draw, number, b, *setting)
+        yield searches.without_near_ties(draw, number, b, *setting)
+    yield from aimed.runs(rng)
 
 
 def optima(rng):
@@ -140,7 +133,8 @@ def optima(rng):
 
     sizes = [*itertools.product([1, 3, 5, 6, 7], [1, 2, 4, 9]), (8, 1), (8, 2)]
     for n, b in sizes:
-        yield without_ties(draw, n, b)
+        yield searches.without_near_ties(draw, n, b)
+    yield from aimed.optima(rng)
 
 
 def hard(rng):
@@ -198,6 +192,7 @@ def hard(rng):
         rows = [row[:1] for row in x[:3]] if "gamma" in prior else x[:3]
         given = {"x": rows, "z": [0, 0, 1], "prior": prior}
         yield "icl", f"Must be refused: {why}", given, {"refused": True}
+    yield from aimed.refusals(rng)
 
 
 LEVELS = {

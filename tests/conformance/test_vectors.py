@@ -1,7 +1,9 @@
+import hashlib
 import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -11,6 +13,7 @@ from sklearn.mixture import BayesianGaussianMixture
 
 from exact_icl import Prior, conformance
 from exact_icl.conformance._judge import judge
+from exact_icl.conformance._steps import steps_of
 from exact_icl.conformance.reference import answer
 from exact_icl.model.criterion import group_log_evidence
 from exact_icl.model.posterior import Posterior
@@ -18,12 +21,48 @@ from tests.problems import three_groups
 
 LEVELS = range(1, 7)
 PRIOR = Prior(alpha=2.5, tau=0.03, mu=[4, -1], nu=3.7, xi=[[2, 0.6], [0.6, 0.9]])
+# The number of cases in each level file that release 1.0.0 exports, and the file's SHA-256.
+RELEASED = {
+    1: (69, "157bff96b4851b2ec578f9c80cc99615e7687ba2d1acd9e84a2f903a7899496e"),
+    2: (59, "a26f081aac943ce22446edec6c3b303d835366f39f14ca4c2990c20be26c6e83"),
+    3: (93, "78c16f2838ef45cc9bda7e06d7cc640cd14ce62032f8adeea575829777e173c4"),
+    4: (40, "488e573ea08f4b03cb5153c051d5c59c41d1bd418fb07831e507c9c01b86860b"),
+    5: (22, "9e683dbf58996e2467dbf5e19835e48704a74a16ba46eb831d11c4b494a440d7"),
+    6: (63, "8144fba828a7bc05d08e297aa829771d776b33c2e22a8202f4ff8a34df056c11"),
+}
 
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_package_passes_every_case(level):
     failures = [judge(case, answer(case)) for case in conformance.load_cases(level)]
     assert [(f.case["id"], f.message) for f in failures if f] == []
+
+
+def test_released_cases_are_unchanged_and_their_files_still_run(tmp_path):
+    conformance.export(tmp_path)
+    for level, (count, digest) in RELEASED.items():
+        path = tmp_path / f"level-{level}.json"
+        head_and_cases = path.read_bytes().splitlines()[: count + 1]
+        path.write_bytes(b"\n".join(head_and_cases).rstrip(b",") + b"\n]}\n")
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == digest
+    port = [sys.executable, str(Path(__file__).with_name("flawed_port.py"))]
+    assert "passes all 346 cases." in str(conformance.run_port(port, vectors=tmp_path))
+
+
+def test_cases_keep_the_limits_that_ports_were_promised():
+    kinds = {1: {"group_evidence", "allocation_prior"}, 2: {"icl"}, 3: {"delta"}}
+    kinds |= {4: {"algorithm_1", "algorithm_2"}, 5: {"optimum"}, 6: {"icl", "delta"}}
+    for level in LEVELS:
+        cases = conformance.load_cases(level)
+        assert {case["kind"] for case in cases} == kinds[level]
+        tolerances = {tuple(case["tolerance"].values()) for case in cases}
+        assert tolerances == {(1e-5, 1e-9) if level == 6 else (1e-8, 1e-10)}
+    assert max(len(case["input"]["x"]) for case in conformance.load_cases(5)) == 8
+    for case in conformance.load_cases(4):
+        given = case["input"]
+        assert len(given["orders"]) == given["max_iter"]
+        for row, r, before, _ in steps_of(given, case["expected"]["steps"]):
+            assert r <= before.count(before[row])
 
 
 def test_exported_files_fit_the_schema_and_the_size_limits(tmp_path):
