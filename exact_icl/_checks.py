@@ -1,22 +1,59 @@
 """Turn what users pass into clean arrays and numbers, or say exactly what is wrong with it."""
 
 import numbers
+import reprlib
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, Seed
-from ._frames import as_cells, as_frame, has_typed_columns, is_missing, kind_of
+from ._frames import as_cells, as_frame, has_typed_columns, is_missing, is_positional, kind_of
 from ._frames import column_names as column_names
 
 # Squares, and sums of squares, of anything smaller fit in a float.
 LARGEST = 1e150
 
 
-def column_title(names: list[str] | None, column: int) -> str:
+def column_title(names: Sequence[str] | None, column: int) -> str:
     """Name a column in a message."""
     return f"column {names[column]!r}" if names else f"column {column}"
+
+
+def reordering(found: Sequence[str] | None, wanted: Sequence[str] | None) -> list[int] | None:
+    """Return the place in ``found`` of each wanted name, if the two differ in order alone."""
+    if not found or not wanted or list(found) == list(wanted):
+        return None
+    place = {title: j for j, title in enumerate(found)}
+    same = len(place) == len(found) == len(wanted) and place.keys() == set(wanted)
+    return [place[title] for title in wanted] if same else None
+
+
+def match_columns(
+    found: Sequence[str] | None, wanted: Sequence[str] | None, name: str = "x"
+) -> list[int] | None:
+    """Return :func:`reordering`, after refusing real names that differ in more than order.
+
+    None means that the columns match as they stand: by name, or by position for want of names.
+    """
+    if not found or not wanted or list(found) == list(wanted):
+        return None
+    order = reordering(found, wanted)
+    if order or is_positional(found) or is_positional(wanted):
+        return order
+    have, need = Counter(found), Counter(wanted)
+    faults = [
+        f"{verb} {reprlib.repr(list(titles))}"
+        for verb, titles in (("lacks", need - have), ("adds", have - need))
+        if titles
+    ]
+    raise ValueError(
+        f"{name} does not have the columns that the prior or model was made from: it "
+        f"{' and '.join(faults) or 'repeats a name, in another order'}. Select or rename its "
+        "columns, or pass a plain array to match them by position."
+    )
 
 
 def as_data(x: Any, name: str = "x") -> Floats:

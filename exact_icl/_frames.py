@@ -7,7 +7,7 @@ import datetime
 import decimal
 import numbers
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -61,14 +61,13 @@ def as_frame(x: Any, name: str = "x") -> Frame:
 
 def column_names(x: Any) -> list[str] | None:
     """Return the names that ``x`` gives its columns, or None if it has none."""
-    library = _library(x)
     if isinstance(x, np.ndarray):
         names: Any = x.dtype.names
     elif isinstance(x, Mapping):
         names = x
     elif _is_records(x):
         names = dict.fromkeys(key for row in x for key in _record(row))
-    elif library == "pyarrow":
+    elif (library := _library(x)) == "pyarrow":
         names = getattr(x, "column_names", None)  # its `columns` are the data
     elif library and not hasattr(type(x), "columns"):
         title = getattr(x, "name", None)
@@ -78,12 +77,12 @@ def column_names(x: Any) -> list[str] | None:
     return None if names is None else [str(title) for title in names]
 
 
-def is_positional(names: list[str] | None) -> bool:
+def is_positional(names: Sequence[str] | None) -> bool:
     """Say whether names are absent, or only the numbering that a library gives in their place."""
     if not names or all(re.fullmatch(r"column \d+", name) for name in names):  # read_table's
         return True
     prefixes = ("", "column_", "f")  # of pandas; of Polars; of NumPy and Arrow
-    return any(names == [f"{prefix}{j}" for j in range(len(names))] for prefix in prefixes)
+    return any(list(names) == [f"{prefix}{j}" for j in range(len(names))] for prefix in prefixes)
 
 
 def has_typed_columns(x: Any) -> bool:

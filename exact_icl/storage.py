@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from ._arrays import Bools
 from ._checks import as_labels, as_real
 from ._files import replacing
-from .model.prior import Prior
+from ._frames import is_positional
+from .model.prior import Prior, _columns_of, _named, _reordered
 from .search.result import Result, Trace
 
 __all__ = ["Stored", "from_json", "load", "save", "to_json"]
@@ -29,7 +30,7 @@ class Stored(NamedTuple):
         The labels of the rows that were fitted, K, the ICL and the prior. The path of the
         search is not stored, so its trace has no steps.
     columns : list of str, or None
-        The names of the columns that were used.
+        The names of the columns that were used. The result's prior remembers them too.
     kept : ndarray of bool
         For each row of the original table, whether it was fitted.
     class_names : dict of int to str
@@ -62,7 +63,8 @@ def to_json(
     result : Result
         The outcome of any search.
     columns : sequence of str, optional
-        The names of the ``b`` columns.
+        The names of the ``b`` columns. The default is those that the prior remembers, if any.
+        Given the same names in another order, the prior is written in that order.
     kept : array_like of bool, optional
         Which rows of a larger table were fitted. The others get ``null`` as their label.
     class_names : mapping of int to str, optional
@@ -84,12 +86,17 @@ def to_json(
         raise ValueError(f"kept must be true for exactly {len(result.labels)} rows.")
     if columns is not None and len(columns) != prior.b:
         raise ValueError(f"columns must hold {prior.b} name(s), not {len(columns)}.")
+    if columns is not None:
+        columns = [str(name) for name in columns]
+        prior = _reordered(prior, columns)
+    elif not is_positional(_columns_of(prior)):
+        columns = _columns_of(prior)
     document = {
         "format": _FORMAT,
         "version": _VERSION,
         "n_clusters": result.n_clusters,
         "icl": result.icl,
-        "columns": None if columns is None else [str(name) for name in columns],
+        "columns": columns,
         "prior": {name: np.asarray(value).tolist() for name, value in vars(prior).items()},
         "class_names": {str(label): name for label, name in (class_names or {}).items()},
         "labels": [next(fitted) if keep else None for keep in mask],
@@ -146,7 +153,7 @@ def save(
     result : Result
         The outcome of any search.
     columns : sequence of str, optional
-        The names of the ``b`` columns.
+        As for :func:`to_json`.
 
     Examples
     --------
@@ -194,6 +201,6 @@ def _version_1(document: dict[str, Any]) -> Stored:
         raise ValueError("columns disagrees with the prior")
     value = as_real(document["icl"], "icl", above=-np.inf)
     z = np.array(labels, np.intp)
-    result = Result(z, len(set(labels)), value, prior, Trace(as_labels(z), value))
+    result = Result(z, len(set(labels)), value, _named(prior, columns), Trace(as_labels(z), value))
     names = {int(label): str(name) for label, name in document["class_names"].items()}
     return Stored(result, columns, np.array([label is not None for label in given]), names)

@@ -1,16 +1,18 @@
 """What a partition says about the groups' parameters, and about rows not yet seen."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, softmax
 
-from .._arrays import Floats, frozen
-from .._checks import as_groups, column_names
-from .._text import aligned
+from .._arrays import Floats, Seed, frozen
+from .._checks import as_count, as_groups, as_rng, column_names
+from .._frames import is_positional
+from .._text import aligned, printable
 from ._conjugate import FRAGILE, Terms, absorb, empty_group, log_det, stacked
-from .prior import Prior, _data_for
+from .prior import Prior, _columns_of, _data_for, _named, _reordered
 
 __all__ = ["Posterior"]
 
@@ -21,6 +23,9 @@ class Posterior:
     It has the form of the prior, with :math:`\tau + n_g`, :math:`\nu + n_g`, the matrix
     :math:`\xi_g` of equation 3.2, and the mean
     :math:`m_g = (\tau\mu + n_g \bar x_g) / (\tau + n_g)`.
+
+    Axes of length b follow the columns of ``x``. If those have names, new rows with names are
+    matched to them by name, and refused if the names are different.
 
     Parameters
     ----------
@@ -53,9 +58,13 @@ class Posterior:
     """
 
     def __init__(self, x: ArrayLike, z: ArrayLike, prior: Prior) -> None:
+        names = column_names(x)
+        prior = _reordered(prior, names)
         data = _data_for(x, prior)
+        if not (is_positional(names) and _columns_of(prior)):
+            prior = _named(prior, names)
         groups, self._z = as_groups(z, len(data))
-        self._names = column_names(x) or [f"x{j}" for j in range(prior.b)]
+        self._names = _columns_of(prior) or [f"x{j}" for j in range(prior.b)]
         self._prior, self._terms = prior, Terms(prior, len(data))
         self._origin = np.median(data, axis=0)
         self._x = data - self._origin
@@ -160,6 +169,42 @@ class Posterior:
         """
         return self.groups[self.log_joint(x).argmax(axis=1)]
 
+    def sample(self, n_samples: int = 1, *, rng: Seed = 0) -> tuple[Floats, np.ndarray]:
+        """Draw new rows, each independently, from the density of :meth:`log_density`.
+
+        A row's group is drawn with the probabilities ``weights``, and then the row from that
+        group's Student's t, which :meth:`log_joint` describes.
+
+        Parameters
+        ----------
+        n_samples : int
+            The number of rows.
+        rng : int, numpy.random.Generator or None
+            The seed or the source of random numbers.
+
+        Returns
+        -------
+        x : ndarray of shape (n_samples, b)
+            The rows.
+        labels : ndarray of shape (n_samples,)
+            The group that each came from, as a label from ``groups``.
+
+        Examples
+        --------
+        >>> x, labels = Posterior([0, 1, 9], [0, 0, 1], Prior(4, 0.01, 5, 2, 1)).sample(5)
+        >>> x.shape, labels.shape
+        ((5, 1), (5,))
+        """
+        n, rng, prior = as_count(n_samples, "n_samples"), as_rng(rng), self._prior
+        z = rng.choice(len(self.groups), size=n, p=self.weights)
+        tau_g, d_g = prior.tau + self.sizes[z], prior.nu + self.sizes[z] - prior.b + 1
+        # Student's t is a Gaussian over the root of an independent chi-squared.
+        stretch = np.sqrt((tau_g + 1) / tau_g / rng.chisquare(d_g))
+        x = rng.standard_normal((n, prior.b)) * stretch[:, None]
+        for g, root in enumerate(self._fitted.root):
+            x[z == g] = self.means[g] + x[z == g] @ root
+        return x, self.groups[z]
+
     def leave_one_out(self) -> Floats:
         r"""Compute :math:`P(z_i = g \mid x, z_{-i}, K)` for each fitted row.
 
@@ -216,7 +261,7 @@ class Posterior:
             self.groups, self.sizes, self.means, self.covariances, strict=True
         ):
             plural = "" if size == 1 else "s"
-            title = f"Group {group}: {size} row{plural} ({size / len(self._z):.1%})"
+            title = f"Group {printable(group)}: {size} row{plural} ({size / len(self._z):.1%})"
             blocks.append(f"{title}\n{_moments_table(names, mean, covariance, full)}")
         return "\n\n".join(blocks)
 
@@ -229,7 +274,7 @@ class Posterior:
         return np.column_stack([(((x - m) @ whitener) ** 2).sum(axis=1) for m, whitener in pairs])
 
 
-def _moments_table(names: list[str], mean: Floats, covariance: Floats, full: bool) -> str:
+def _moments_table(names: Sequence[str], mean: Floats, covariance: Floats, full: bool) -> str:
     table = [["", "mean", "sd", "covariance"] + [""] * (len(names) - 1)]
     for name, centre, sd, row in zip(
         names, mean, np.sqrt(np.diag(covariance)), covariance, strict=True

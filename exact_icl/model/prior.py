@@ -1,6 +1,7 @@
 """The five hyperparameters of Section 2, checked once."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, frozen
-from .._checks import as_data, as_real, column_names, column_title
+from .._checks import as_data, as_real, column_names, column_title, match_columns, reordering
 
 __all__ = ["Prior"]
 
@@ -52,6 +53,11 @@ class Prior:
     The paper calls :math:`\xi` a scale, but its formulas use it as an *inverse* scale:
     :math:`E[R_g] = \nu \xi^{-1}`. SciPy's ``wishart`` needs ``scale=inv(xi)``.
 
+    A prior that comes from named columns, by :meth:`default`, :func:`fit` or a result file,
+    remembers their names. Named data are then matched to it by name, and refused if their
+    names are different. A plain array, or a prior from this constructor, is matched by
+    position. The names play no part in equality.
+
     Examples
     --------
     >>> Prior(alpha=4, tau=0.01, mu=[0, 0], nu=3, xi=2)
@@ -64,6 +70,9 @@ class Prior:
     nu: float
     xi: Floats
 
+    # The names are in a slot, so that the fields and vars() hold the hyperparameters alone.
+    __slots__ = ("__dict__", "__weakref__", "_columns")
+
     def __init__(self, alpha: float, tau: float, mu: ArrayLike, nu: float, xi: ArrayLike) -> None:
         centre, matrix = _centre_and_matrix(_finite(mu, "mu"), _finite(xi, "xi"))
         object.__setattr__(self, "alpha", as_real(alpha, "alpha"))
@@ -71,6 +80,7 @@ class Prior:
         object.__setattr__(self, "mu", frozen(centre))
         object.__setattr__(self, "nu", as_real(nu, "nu", above=len(centre) - 1))
         object.__setattr__(self, "xi", frozen(_positive_definite(matrix)))
+        object.__setattr__(self, "_columns", None)
         if max(self.alpha, self.nu) > _PRECISE_UP_TO:
             warnings.warn(
                 f"With alpha or nu above {_PRECISE_UP_TO:g}, rounding spoils the ICL's decimals. "
@@ -141,7 +151,8 @@ class Prior:
                 stacklevel=2,
             )
         xi = as_real(omega, "omega") * np.diag(variance)
-        return cls(alpha, tau, data[0] + shifted.mean(axis=0), b + 1 if b > 1 else 1, xi)
+        prior = cls(alpha, tau, data[0] + shifted.mean(axis=0), b + 1 if b > 1 else 1, xi)
+        return _named(prior, column_names(x))
 
     @property
     def b(self) -> int:
@@ -156,7 +167,11 @@ class Prior:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, so that a copy's arrays are read-only too.
-        return Prior, (self.alpha, self.tau, self.mu, self.nu, self.xi)
+        state = {"_columns": _columns_of(self)} if _columns_of(self) else None
+        return Prior, (self.alpha, self.tau, self.mu, self.nu, self.xi), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        object.__setattr__(self, "_columns", state["_columns"])
 
     def __repr__(self) -> str:
         return (
@@ -168,8 +183,33 @@ class Prior:
         return (self.alpha, self.tau, self.nu, *self.mu, *self.xi.flat)
 
 
+def _columns_of(prior: Prior | None) -> tuple[str, ...] | None:
+    """Return the names of the columns that ``prior`` was made from, if it knows them."""
+    return getattr(prior, "_columns", None)
+
+
+def _named(prior: Prior, names: Sequence[str] | None) -> Prior:
+    """Return an equal prior that remembers the ``b`` names. With no names, return it as it is."""
+    if names is None:
+        return prior
+    twin = object.__new__(type(prior))
+    vars(twin).update(vars(prior))
+    twin.__setstate__({"_columns": tuple(map(str, names))})
+    return twin
+
+
+def _reordered(prior: Prior, names: Sequence[str] | None) -> Prior:
+    """Return ``prior`` with its dimensions in the order of ``names``, if those are its own."""
+    order = reordering(_columns_of(prior), names)
+    if order is None:
+        return prior
+    mu, xi = prior.mu[order], prior.xi[np.ix_(order, order)]
+    return _named(Prior(prior.alpha, prior.tau, mu, prior.nu, xi), names)
+
+
 def _data_for(x: ArrayLike, prior: Prior, name: str = "x") -> Floats:
-    """Return ``x`` as clean data, after checking that ``prior`` can describe it."""
+    """Return ``x`` as clean data in the order of the prior's columns, if it can describe them."""
+    order = match_columns(column_names(x), _columns_of(prior), name)
     data = as_data(x, name)
     if not isinstance(prior, Prior):
         raise ValueError(f"prior must be a Prior, not {prior!r}. Try Prior.default(x).")
@@ -178,11 +218,14 @@ def _data_for(x: ArrayLike, prior: Prior, name: str = "x") -> Floats:
             f"{name} has {data.shape[1]} column(s) but the prior has {prior.b} dimension(s). "
             f"Give {name} one row for each observation and one column for each entry of mu."
         )
+    if order is not None:
+        data = data.take(order, axis=1)
     reach = np.maximum(data.max(axis=0) - prior.mu, prior.mu - data.min(axis=0))
     too_far = reach > 1e100 * np.sqrt(np.diag(prior.xi))
     if too_far.any():
+        column = column_title(_columns_of(prior), int(too_far.argmax()))
         raise ValueError(
-            f"{name} lies over 1e100 prior widths from mu in column {too_far.argmax()}, which "
+            f"{name} lies over 1e100 prior widths from mu in {column}, which "
             "overflows. Put the prior in the units of the data, as Prior.default(x) does."
         )
     return data

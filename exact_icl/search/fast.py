@@ -1,5 +1,6 @@
 """The recommended search, which is not in the paper."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._checks import as_data, as_known, as_real, column_names
 from .._parallel import Workers
 from .._progress import Report, status_line
 from ..model.posterior import Posterior
-from ..model.prior import Prior, _data_for
+from ..model.prior import Prior, _data_for, _named
 from ._allocation import Allocation
 from ._climb import Climb
 from ._columns import informative, originals, resolution, spread
@@ -98,7 +99,8 @@ def fit(
     classes, effort = as_known(known, len(data)), as_real(effort, "effort")
     used = informative(data, column_names(x)) if prior is None else None
     run = partial(_run, data, prior, used, classes, effort, progress and n_init == 1)
-    return best_of(run, n_init, rng, workers, progress and n_init != 1)
+    result = best_of(run, n_init, rng, workers, progress and n_init != 1)
+    return result if prior else replace(result, prior=_named(result.prior, column_names(x)))
 
 
 def _run(

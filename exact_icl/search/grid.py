@@ -1,14 +1,15 @@
 """One search under each of several priors."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Seed
-from .._checks import as_data
+from .._checks import as_data, column_names, match_columns
 from .._parallel import Workers, draw_seeds, run_all
-from ..model.prior import Prior
+from ..model.prior import Prior, _columns_of, _named
 from .fast import fit
 from .result import Result
 
@@ -57,8 +58,18 @@ def fit_grid(
     """
     grid = list(priors)
     tasks = list(zip(grid, draw_seeds(rng, len(grid)), strict=True))
-    return run_all(partial(_search_one, search, as_data(x)), tasks, workers, "Priors", progress)
+    search_one = partial(_search_one, search, as_data(x), column_names(x))
+    return run_all(search_one, tasks, workers, "Priors", progress)
 
 
-def _search_one(search: Callable[..., Result], x: Floats, task: tuple[Prior, int]) -> Result:
-    return search(x, task[0], rng=task[1])
+def _search_one(
+    search: Callable[..., Result],
+    x: Floats,
+    names: list[str] | None,
+    task: tuple[Prior | None, int],
+) -> Result:
+    # The search gets a plain array, so the names are dealt with here.
+    prior, seed = task
+    order = match_columns(names, _columns_of(prior))
+    result = search(x if order is None else x.take(order, axis=1), prior, rng=seed)
+    return replace(result, prior=_named(result.prior, names)) if prior is None else result

@@ -61,3 +61,33 @@ def test_summary_names_columns_and_resolves_means_under_an_offset():
     assert "Group 2: 60 rows (33.3%)" in text
     shown = [float(line.split()[1]) for line in text.splitlines() if "east" in line]
     assert np.allclose(np.array(shown) - 1e9, [0, 14, 5], atol=0.5)
+
+
+def test_samples_follow_the_textbook_student_t():
+    # Tiny groups, so that the tails are heavy and each factor of the shape matters.
+    x, z = np.array([[0.0, 1], [3, 5], [20, -4]]), np.array(["a", "a", "b"])
+    prior = Prior(1, 0.5, [1, 2], 2.5, [[2, 1], [1, 3]])
+    draws, labels = Posterior(x, z, prior).sample(20_000)
+    assert stats.binomtest((labels == "a").sum(), len(labels), 3 / 5).pvalue > 1e-3
+    for g in "ab":
+        rows = x[z == g]
+        tau, df = prior.tau + len(rows), prior.nu + len(rows) - 1
+        m = (prior.tau * prior.mu + rows.sum(axis=0)) / tau
+        xi = prior.xi + (rows - m).T @ (rows - m) + prior.tau * np.outer(prior.mu - m, prior.mu - m)
+        shape, offsets = xi * (tau + 1) / (tau * df), draws[labels == g] - m
+        # Each projection is Student's t, and the Mahalanobis distance over b is F(b, df).
+        for a in np.array([[1, 0], [0, 1], [1, -1]]):
+            assert stats.kstest(offsets @ a / np.sqrt(a @ shape @ a), "t", (df,)).pvalue > 1e-3
+        distances = (offsets @ np.linalg.inv(shape) * offsets).sum(axis=1)
+        assert stats.kstest(distances / 2, "f", (2, df)).pvalue > 1e-3
+
+
+def test_sample_checks_its_size():
+    with pytest.raises(ValueError, match=r"^n_samples "):
+        Posterior([0, 1], [0, 0], Prior(4, 1, 0, 2, 1)).sample(0)
+
+
+def test_summary_sends_no_control_character_to_the_terminal():
+    text = Posterior({"a\x1b": [0, 1]}, ["g\x07"] * 2, Prior(4, 1, 0, 2, 1)).summary()
+    assert r"Group g\x07" in text
+    assert r"a\x1b" in text
