@@ -12,9 +12,11 @@ from scipy.stats import norm
 
 from .._arrays import Floats, Ints
 from .._checks import as_data, as_groups, column_names
+from .._frames import is_positional
 from ..model.posterior import Posterior
-from ..model.prior import Prior
-from ._style import LINES, axes_or_new, colour, literal, marker
+from ..model.prior import Prior, _columns_of, _data_for, _reordered
+from ._lettering import drawable
+from ._style import LINES, axes_or_new, colour, marker
 
 # A pairs plot of more columns, or a legend of more groups, cannot be read.
 _MOST_COLUMNS, _MOST_IN_LEGEND = 6, 12
@@ -27,8 +29,9 @@ _RADIUS_95 = -2 * np.log(0.05)
 class _Scene(NamedTuple):
     x: Floats
     z: Ints
-    groups: np.ndarray
+    groups: list[str]
     names: list[str]
+    posterior: Posterior | None
 
 
 def plot_clusters(
@@ -71,13 +74,12 @@ def plot_clusters(
     >>> plot_clusters([0, 1, 2, 9, 10], [0, 0, 0, 1, 1], columns=["mass"]).get_xlabel()
     'mass'
     """
-    scene = _scene(x, z, columns)
-    posterior = None if prior is None else Posterior(scene.x, scene.z, prior)
-    means, covariances = _moments(scene, posterior)
+    scene = _scene(x, z, prior, columns, range(_MOST_COLUMNS), legend)
+    means, covariances = _moments(scene)
     b = min(len(scene.names), _MOST_COLUMNS)
     if b == 1:
         key_ax = ax = axes_or_new(ax)
-        _densities(ax, scene, posterior, means, covariances)
+        _densities(ax, scene, means, covariances)
     else:
         side = max(6.4, 2.0 * (b - 1))
         ax = axes_or_new(ax, (b - 1, b - 1), (side, side * 0.8))
@@ -137,11 +139,12 @@ def plot_uncertainty(
     >>> plot_uncertainty([0, 1, 5, 9, 10], [0, 0, 0, 1, 1], Prior(4, 0.01, 5, 2, 1)).get_ylabel()
     'uncertainty'
     """
-    scene = _scene(x, z, columns)
-    n, b = scene.x.shape
+    n, b = _data_for(x, prior).shape
     if b > 1 and not (len(pair) == 2 and set(pair) <= set(range(b))):
         raise ValueError(f"pair must be two column numbers from 0 to {b - 1}, not {pair!r}.")
-    doubt = 1 - Posterior(scene.x, scene.z, prior).leave_one_out()[np.arange(n), scene.z]
+    scene = _scene(x, z, prior, columns, pair if b > 1 else [0], legend=b == 1)
+    assert scene.posterior is not None
+    doubt = 1 - scene.posterior.leave_one_out()[np.arange(n), scene.z]
     axes = axes_or_new(ax)
     if b == 1:
         points, names = np.column_stack([scene.x, doubt]), [*scene.names, "uncertainty"]
@@ -155,20 +158,37 @@ def plot_uncertainty(
     return axes
 
 
-def _scene(x: ArrayLike, z: ArrayLike, columns: Sequence[str] | None) -> _Scene:
-    data = as_data(x)
+def _scene(
+    x: ArrayLike,
+    z: ArrayLike,
+    prior: Prior | None,
+    columns: Sequence[str] | None,
+    drawn: Sequence[int],
+    legend: bool,
+) -> _Scene:
+    """Check the arguments, and prepare the names of the ``drawn`` columns and of the groups."""
+    data, own = as_data(x), column_names(x)
     b = data.shape[1]
-    names = column_names(x) if columns is None else list(columns)
-    if names is not None and len(names) != b:
-        raise ValueError(f"columns must hold {b} name(s), not {len(names)}.")
+    given = own if columns is None else [str(name) for name in columns]
+    if given is not None and len(given) != b:
+        raise ValueError(f"columns must hold {b} name(s), not {len(given)}.")
     groups, codes = as_groups(z, len(data))
-    labels = [literal(name) for name in names] if names else [f"$x_{{{j + 1}}}$" for j in range(b)]
-    return _Scene(data, codes, groups, labels)
+    posterior = None
+    if prior is not None:
+        posterior = Posterior(x, codes, _reordered(prior, given) if is_positional(own) else prior)
+    titles = given or _columns_of(prior) or []
+    drawn = [j for j in drawn if j < len(titles)]
+    listed = list(groups) if legend and len(groups) <= _MOST_IN_LEGEND else []
+    words = drawable([*(titles[j] for j in drawn), *listed], stacklevel=4)
+    names = [f"$x_{{{j + 1}}}$" for j in range(b)]
+    for j, word in zip(drawn, words, strict=False):
+        names[j] = word
+    return _Scene(data, codes, words[len(drawn) :] or list(map(str, groups)), names, posterior)
 
 
-def _moments(scene: _Scene, posterior: Posterior | None) -> tuple[Floats, Floats]:
-    if posterior is not None:
-        return posterior.means, posterior.covariances
+def _moments(scene: _Scene) -> tuple[Floats, Floats]:
+    if scene.posterior is not None:
+        return scene.posterior.means, scene.posterior.covariances
     members = [scene.x[scene.z == g] for g in range(len(scene.groups))]
     means = np.array([rows.mean(axis=0) for rows in members])
     return means, np.array([np.atleast_2d(np.cov(rows.T, bias=True)) for rows in members])
@@ -179,9 +199,7 @@ def _shown(scene: _Scene, g: int) -> Ints:
     return rows[:: 1 + (len(rows) - 1) // _MOST_POINTS]
 
 
-def _densities(
-    ax: Axes, scene: _Scene, posterior: Posterior | None, means: Floats, covariances: Floats
-) -> None:
+def _densities(ax: Axes, scene: _Scene, means: Floats, covariances: Floats) -> None:
     values, sds = scene.x[:, 0], np.sqrt(covariances[:, 0, 0])
     bins = int(np.clip(3 * np.sqrt(len(values)), 10, 80))
     ax.hist(values, bins=bins, density=True, color="0.87")
@@ -189,11 +207,11 @@ def _densities(
     # Extra points around each centre, or a narrow group could fall between the others.
     near = means + sds[:, None] * np.linspace(-4, 4, 81)
     grid = np.sort(np.append(np.linspace(low, high, 300), near.clip(low, high)))
-    if posterior is None:
+    if scene.posterior is None:
         weights = np.bincount(scene.z) / len(values) * (sds > 0)
         curves = weights * norm.pdf(grid[:, None], means[:, 0], np.where(sds > 0, sds, 1))
     else:
-        curves = np.exp(posterior.log_joint(grid))
+        curves = np.exp(scene.posterior.log_joint(grid))
     top = max(ax.get_ylim()[1], 1.05 * curves.max())
     for g, curve in enumerate(curves.T):
         ax.plot(grid, curve, color=colour(g), linestyle=LINES[g % len(LINES)])
@@ -229,7 +247,7 @@ def _legend(ax: Axes, scene: _Scene) -> None:
     if len(scene.groups) <= _MOST_IN_LEGEND:
         sizes = np.bincount(scene.z)
         keys = [Line2D([], [], ls="", c=colour(g), marker=marker(g)) for g in range(len(sizes))]
-        names = [f"{literal(g)} ({size})" for g, size in zip(scene.groups, sizes, strict=True)]
+        names = [f"{g} ({size})" for g, size in zip(scene.groups, sizes, strict=True)]
         # Beside a scatter plot, where it hides no point.
         beside = ax.axison and ax.get_ylabel() != "density"
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}

@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from ..search.hierarchy import Hierarchy
 from ..search.result import Result
 from ..sensitivity import Sensitivity
-from ._style import axes_or_new, colour, literal
+from ._lettering import drawable
+from ._style import axes_or_new, colour
 
 
 def plot_trace(result: Result, *, ax: Any = None) -> np.ndarray:
@@ -79,7 +80,7 @@ def plot_hierarchy(hierarchy: Hierarchy, *, ax: Any = None) -> np.ndarray:
         tips[target] = (x1 + x2) / 2, y
     ((x, y),) = tips.values()
     tree.plot([x, x], [y, 0.5], color=colour(0))
-    tree.set_xticks(range(k), map(literal, leaves), rotation=90 if k > 12 else 0)
+    tree.set_xticks(range(k), drawable(leaves), rotation=90 if k > 12 else 0)
     tree.set(xlabel="group", ylabel="groups left, K", xlim=(-0.5, k - 0.5))
     curve.plot(hierarchy.icl, hierarchy.n_clusters, "o-", color=colour(1))
     curve.set_xlabel("exact ICL")

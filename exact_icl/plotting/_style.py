@@ -18,11 +18,6 @@ def marker(g: int) -> str:
     return MARKERS[g % len(MARKERS)]
 
 
-def literal(text: object) -> str:
-    """Escape a user's text, which Matplotlib would read as mathematics between dollar signs."""
-    return str(text).replace("$", r"\$")
-
-
 def axes_or_new(
     ax: Any, shape: tuple[int, int] = (1, 1), size: tuple[float, float] = (6.4, 4.2), **options: Any
 ) -> Any:
