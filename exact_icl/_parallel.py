@@ -2,14 +2,15 @@
 
 import multiprocessing
 import os
-import signal
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from ._arrays import Seed
 from ._checks import as_rng
+from ._pool import map_in_processes
 from ._progress import counted
 
 T = TypeVar("T")
@@ -33,8 +34,8 @@ def run_all(
             f"not {workers!r}."
         )
     processes = min(len(items), (os.cpu_count() or 1) if workers == -1 else workers)
-    if processes <= 1:
+    # A daemonic process, such as a worker of someone else's pool, may not start others.
+    if processes <= 1 or multiprocessing.current_process().daemon:
         return counted(map(task, items), len(items), title, progress)
-    # Only the parent answers Ctrl-C; leaving the block ends the workers.
-    with multiprocessing.Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        return counted(pool.imap(task, items), len(items), title, progress)
+    with closing(map_in_processes(task, items, int(processes))) as results:
+        return counted(results, len(items), title, progress)
