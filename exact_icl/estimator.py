@@ -1,5 +1,7 @@
 """The scikit-learn estimator: a thin layer over :func:`exact_icl.fit` and the posterior."""
 
+import copy
+import pickle
 from typing import Any, Self
 
 import numpy as np
@@ -7,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ._arrays import Floats
-from ._checks import as_data
+from ._checks import as_data, column_names
 from ._extras import needs_sklearn
+from ._frames import has_typed_columns
 from ._parallel import Workers
 from .model.posterior import Posterior
 from .model.prior import Prior
@@ -16,7 +19,7 @@ from .search.fast import fit
 
 with needs_sklearn("exact_icl.estimator"):
     from sklearn.base import BaseEstimator, ClusterMixin
-    from sklearn.utils.validation import check_is_fitted, validate_data
+    from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
 __all__ = ["ExactICL"]
 
@@ -31,7 +34,8 @@ class ExactICL(ClusterMixin, BaseEstimator):
     effort, n_init, workers
         As for :func:`exact_icl.fit`.
     random_state : int, Generator, RandomState or None
-        The seed or the source of random numbers.
+        The seed or the source of random numbers. None is NumPy's global source, which
+        ``numpy.random.seed`` sets.
 
     Attributes
     ----------
@@ -76,6 +80,8 @@ class ExactICL(ClusterMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: Any = None, *, known: ArrayLike | None = None) -> Self:
         """Cluster the rows of ``X``, with :func:`exact_icl.fit`.
 
+        If it fails, the estimator is left unfitted, even if it was fitted before.
+
         Parameters
         ----------
         X : array_like of shape (n, b)
@@ -94,14 +100,18 @@ class ExactICL(ClusterMixin, BaseEstimator):
         >>> ExactICL().fit([[0.0], [0.3], [9.0], [9.5]], known=[1, -1, 0, -1]).labels_
         array([1, 1, 0, 0])
         """
-        data, seed = self._checked(X, reset=True), self.random_state
-        if isinstance(seed, np.random.RandomState):
-            seed = seed.randint(2**31 - 1)
         options: dict = {"effort": self.effort, "n_init": self.n_init, "workers": self.workers}
-        result = fit(data, self.prior, known=known, rng=seed, **options)
+        try:
+            data = self._checked(X, reset=True)
+            result = fit(data, self.prior, known=known, rng=self._seed(), **options)
+            self.posterior_ = Posterior(data, result.labels, result.prior)
+        except BaseException:
+            # To scikit-learn, any such attribute means fitted, and its own checks set some.
+            for name in [name for name in vars(self) if name.endswith("_")]:
+                delattr(self, name)
+            raise
         self.labels_, self.n_clusters_ = result.labels.copy(), result.n_clusters
         self.icl_, self.prior_ = result.icl, result.prior
-        self.posterior_ = Posterior(data, result.labels, result.prior)
         return self
 
     def predict(self, X: ArrayLike) -> np.ndarray:
@@ -186,16 +196,64 @@ class ExactICL(ClusterMixin, BaseEstimator):
         """
         return float(self.score_samples(X).mean())
 
+    def sample(self, n_samples: int = 1) -> tuple[Floats, np.ndarray]:
+        """Draw new rows from the posterior predictive mixture, using ``random_state``.
+
+        Parameters
+        ----------
+        n_samples : int
+            The number of rows.
+
+        Returns
+        -------
+        X : ndarray of shape (n_samples, b)
+            The rows, in random order.
+        y : ndarray of shape (n_samples,)
+            The group that each came from.
+
+        Examples
+        --------
+        >>> X, y = ExactICL().fit([[0.0], [0.3], [1.0]]).sample(4)
+        >>> X.shape, y
+        ((4, 1), array([0, 0, 0, 0]))
+        """
+        check_is_fitted(self)
+        return self.posterior_.sample(n_samples, rng=self._seed())
+
+    def __sklearn_clone__(self) -> Self:
+        # Cloning copies each parameter, but an executor can only be shared.
+        serial = copy.copy(self)
+        serial.workers = 1
+        twin = super(ExactICL, serial).__sklearn_clone__()
+        twin.workers = self.workers
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        try:
+            pickle.dumps(self.workers)
+        except Exception:  # an executor stays behind in this process; no result depends on it
+            state["workers"] = 1
+        return state
+
+    def _seed(self) -> Any:
+        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
+            return check_random_state(self.random_state).randint(2**31 - 1)
+        return self.random_state
+
     def _checked(self, X: Any, reset: bool = False) -> Any:
         """Apply scikit-learn's checks, then ours, which locate a bad cell and keep the names."""
         if not reset:
             check_is_fitted(self)
+        if has_typed_columns(X):
+            as_data(X, "X")  # first, or dates would be converted or get an obscure error
         try:
             array = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
         except ValueError as error:
             if "could not convert" in str(error) and not sparse.issparse(X):
                 as_data(X, "X")
             raise
-        data = X if hasattr(X, "columns") or np.ma.isMaskedArray(X) else array
+        dates = getattr(getattr(X, "dtype", None), "kind", None) in ("m", "M")
+        data = X if column_names(X) or np.ma.isMaskedArray(X) or dates else array
         as_data(data, "X")
         return data
