@@ -4,12 +4,32 @@ The method is that of Bertoletti, Friel and Rastelli, METRON 73 (2015),
 doi:10.1007/s40300-015-0064-5. Equation numbers in the docstrings are the paper's.
 """
 
-from .model.criterion import icl
-from .model.partition import Partition
-from .model.prior import Prior
-from .search.fast import fit
-from .search.literal import greedy_combined_icl, greedy_icl
-from .search.result import Result
+from ._lazy import on_demand
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["Partition", "Prior", "Result", "fit", "greedy_combined_icl", "greedy_icl", "icl"]
+
+# Nothing is imported until it is used, not even typing, so that the command can start to answer
+# Ctrl-C at once. A new name goes in both branches.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .model.criterion import icl
+    from .model.partition import Partition
+    from .model.prior import Prior
+    from .search.fast import fit
+    from .search.literal import greedy_combined_icl, greedy_icl
+    from .search.result import Result
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        Partition="model.partition",
+        Prior="model.prior",
+        Result="search.result",
+        fit="search.fast",
+        greedy_combined_icl="search.literal",
+        greedy_icl="search.literal",
+        icl="model.criterion",
+        model=None,
+        search=None,
+    )
+del TYPE_CHECKING, on_demand

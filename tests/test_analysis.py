@@ -95,5 +95,7 @@ def test_uncertainty_trace_and_hierarchy_plots_show_their_numbers():
 
 
 def test_importing_the_package_loads_neither_matplotlib_nor_scikit_learn():
-    code = "import sys, exact_icl; print({'matplotlib', 'sklearn'} & set(sys.modules))"
+    code = (
+        "import sys; from exact_icl import *; print({'matplotlib', 'sklearn'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -9,7 +9,7 @@ from docutils import nodes
 from pairing import cited_tests, paired, source_of
 from sphinx.util.docutils import SphinxDirective
 
-from exact_icl._cli import build_parser
+from exact_icl._cli.program import build_parser
 
 
 def code(text, language="python"):

@@ -1,66 +1,42 @@
-"""The ``exact-icl`` command: parse, call, print, and turn each mistake into one message."""
+"""The ``exact-icl`` command. This file answers Ctrl-C, so it must import next to nothing."""
 
-import argparse
-import io
 import os
 import sys
-import warnings
-from collections.abc import Sequence
-from typing import Any, NoReturn
+from collections.abc import Callable, Sequence
 
-from .. import __version__
-from . import conformance, fit, reproduce
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"exact-icl: error: {message}. See {self.prog} --help.\n")
-
-
-def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="exact-icl",
-        description="Cluster with a Gaussian mixture, choosing the number of clusters by the "
-        "exact Integrated Completed Likelihood.",
-        allow_abbrev=False,  # or adding a flag could break a script
-    )
-    parser.add_argument("--version", action="version", version=f"exact-icl {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (fit, reproduce, conformance):
-        name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
-        module.add_arguments(
-            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        )
-    return parser
+_INTERRUPTED = 130  # as a shell reports an end by SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = _show_warning
-            status = args.run(args)
-        sys.stdout.flush()
-        return status
+        return _load()(argv)
     except KeyboardInterrupt:
-        print("exact-icl: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
-        # The reader has had enough. Python flushes once more on exit, which must not fail too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
-    except MemoryError:
-        message = "Out of memory. Use fewer rows or columns."
-    except (ValueError, ImportError) as error:
-        message = str(error)
-    print(f"exact-icl: error: {message}", file=sys.stderr)
-    return 2
+        return _interrupted()
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"exact-icl: warning: {message}", file=sys.stderr)
+def _load() -> Callable[[Sequence[str] | None], int]:
+    """Import the program, and NumPy and SciPy with it.
+
+    An import can swallow a KeyboardInterrupt, or turn it into an error of another kind. There is
+    nothing to tidy up yet, so until they are loaded Ctrl-C ends the process on the spot.
+    """
+    import signal
+    import threading
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(_interrupted()))
+    try:
+        from .program import run
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    return run
+
+
+def _interrupted() -> int:
+    print("exact-icl: interrupted", file=sys.stderr, flush=True)
+    return _INTERRUPTED

@@ -1,0 +1,72 @@
+"""Parse the arguments, run a command, and turn each mistake into one message."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from typing import Any, NoReturn
+
+from .. import __version__
+from .._text import printable
+from . import conformance, fit, reproduce
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        _say("error", f"{message}. See {self.prog} --help.")
+        self.exit(2)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="exact-icl",
+        description="Cluster with a Gaussian mixture, choosing the number of clusters by the "
+        "exact Integrated Completed Likelihood.",
+        allow_abbrev=False,  # or adding a flag could break a script
+    )
+    parser.add_argument("--version", action="version", version=f"exact-icl {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (fit, reproduce, conformance):
+        name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
+        module.add_arguments(
+            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        )
+    return parser
+
+
+def run(argv: Sequence[str] | None) -> int:
+    args = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            status = args.run(args)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has had enough. Python flushes once more on exit, which must not fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    except MemoryError:
+        message = "Out of memory. Use fewer rows or columns."
+    except (ValueError, ImportError, BrokenExecutor) as error:
+        message = str(error)
+    _say("error", message)
+    return 2
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", str(message))
+
+
+def _say(kind: str, message: str) -> None:
+    # A message may quote a file's name or contents, or come from a library.
+    lines = map(printable, f"exact-icl: {kind}: {message}".split("\n"))
+    print(*lines, sep="\n", file=sys.stderr)
