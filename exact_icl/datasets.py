@@ -15,7 +15,9 @@ __all__ = ["Dataset", "load", "names", "path", "standardise"]
 # A wheel carries the folder inside the package; a checkout has it at the top.
 _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "datasets"
-_LABEL_COLUMNS = ("label", "Species")
+_LABEL_COLUMNS = ("label", "Species", "species", "party")
+_NOT_MEASUREMENTS = ("island", "sex", "year")  # of the penguins
+_AS_NUMBERS = {"y": "1", "n": "0", "NA": "nan", "": "nan"}
 
 
 class Dataset(NamedTuple):
@@ -26,7 +28,7 @@ class Dataset(NamedTuple):
     x : ndarray of shape (n, b)
         The measurements, in their original units.
     labels : ndarray of shape (n,), or None
-        The species of an iris, or the component that generated a simulated row.
+        The species, the party, or the component that generated a simulated row.
     columns : list of str
         The names of the ``b`` columns.
 
@@ -57,7 +59,7 @@ def names() -> list[str]:
 
 
 def path(name: str) -> Path:
-    """Locate the CSV file of a bundled data set.
+    """Locate the CSV file of a bundled data set, with all its rows, text and gaps.
 
     Parameters
     ----------
@@ -79,7 +81,12 @@ def path(name: str) -> Path:
 
 
 def load(name: str) -> Dataset:
-    """Load a bundled data set.
+    """Load a bundled data set as finite numbers.
+
+    Two files hold more than that. Of ``"penguins"`` this gives the four body measurements, for
+    the 342 of 344 birds that have them. Of ``"votes"`` it gives 1 for yes and 0 for no, for the
+    232 of 435 members with no vote missing. For the whole of either, pass :func:`path` to
+    :func:`exact_icl.tables.read_table` with ``mixed=True``.
 
     Parameters
     ----------
@@ -96,11 +103,13 @@ def load(name: str) -> Dataset:
     (82, 1)
     """
     header, *rows = csv.reader(path(name).read_text(encoding="utf-8").splitlines())
-    cells = np.array(rows)
-    if header[-1] not in _LABEL_COLUMNS:
-        return Dataset(cells.astype(float), None, header)
-    labels = cells[:, -1].astype(int) if cells[0, -1].isdigit() else cells[:, -1]
-    return Dataset(cells[:, :-1].astype(float), labels, header[:-1])
+    used = [j for j, title in enumerate(header) if title not in _LABEL_COLUMNS + _NOT_MEASUREMENTS]
+    x = np.array([[float(_AS_NUMBERS.get(row[j], row[j])) for j in used] for row in rows])
+    complete, labels = ~np.isnan(x).any(axis=1), None
+    for j, title in enumerate(header):
+        if title in _LABEL_COLUMNS:
+            labels = np.array([int(r[j]) if r[j].isdigit() else r[j] for r in rows])[complete]
+    return Dataset(x[complete], labels, [header[j] for j in used])
 
 
 def standardise(x: ArrayLike) -> Floats:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from exact_icl import datasets, icl
@@ -40,3 +41,14 @@ def test_trap_needs_five_observations_to_move():
     best = exhaustive_icl(x, recipes.TRAP_PRIOR)
     assert best.icl > stuck
     assert same_partition(best.labels, pentagons)
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "shape"), [("penguins", "species", (342, 4)), ("votes", "party", (232, 16))]
+)
+def test_tables_with_gaps_load_as_the_complete_rows_that_pandas_finds(name, label, shape):
+    x, labels, columns = datasets.load(name)
+    whole = pd.read_csv(datasets.path(name)).dropna(subset=columns)
+    assert x.shape == shape
+    assert np.array_equal(x, whole[columns] == "y" if name == "votes" else whole[columns])
+    assert labels.tolist() == whole[label].tolist()
