@@ -5,6 +5,7 @@ worker's task, and ``ProcessPoolExecutor`` cannot stop a running task on Ctrl-C.
 """
 
 import multiprocessing
+import os
 import pickle
 import signal
 import sys
@@ -19,6 +20,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _NAME = "exact_icl worker"
+# Ample for Python to shut down, so that a failed worker's own exit status is the one reported.
+_EXIT_SECONDS = 5
 
 
 def map_in_processes(
@@ -53,8 +56,8 @@ def map_in_processes(
                         held[pipe], item = following
                         pipe.send((pickled_task, item))
                     else:
-                        workers[pipe].kill()
-                        workers.pop(pipe).join()
+                        _stop(workers[pipe])
+                        del workers[pipe]
                         pipe.close()
                 except (EOFError, ConnectionError):
                     raise BrokenProcessPool(_obituary(workers[pipe], pipe in held)) from None
@@ -63,10 +66,8 @@ def map_in_processes(
                 raise error
             yield result
     finally:
-        for worker in workers.values():
-            worker.kill()
         for pipe, worker in workers.items():
-            worker.join()
+            _stop(worker)
             pipe.close()
 
 
@@ -116,9 +117,15 @@ def _answer(request: bytes) -> bytes:
         return pickle.dumps((None, carried))
 
 
-def _obituary(worker: Any, had_started: bool) -> str:
-    worker.kill()  # in case it has only closed its pipe
+def _stop(worker: Any) -> None:
+    if worker.is_alive():  # joblib's processes have no kill method
+        os.kill(worker.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
     worker.join()
+
+
+def _obituary(worker: Any, had_started: bool) -> str:
+    worker.join(_EXIT_SECONDS)  # its pipe closes a moment before it ends
+    _stop(worker)
     code = worker.exitcode
     how = f"was ended by signal {-code}" if code < 0 else f"exited with status {code}"
     if had_started or code < 0:

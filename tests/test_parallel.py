@@ -110,6 +110,17 @@ def test_daemonic_worker_runs_the_tasks_itself():
         assert pool.apply(run_all, (abs, [-1, -2, -3], 2, "", False)) == [1, 2, 3]
 
 
+@pytest.mark.external
+def test_joblibs_worker_can_have_workers_of_its_own(script):  # as in a parallel grid search
+    body = """
+    from joblib import Parallel, delayed
+    if __name__ == "__main__":
+        print(Parallel(2)([delayed(run_all)(abs, [-1, -2, -3], 2, "", False)]))
+    """
+    with script("fork", body) as process:
+        assert process.communicate(timeout=PATIENCE)[0] == "[[1, 2, 3]]\n"
+
+
 def test_results_keep_their_order_and_the_first_error_is_raised():
     assert run_all(abs, range(0, -50, -1), 3, "", False) == list(range(50))
     with pytest.raises(ValueError, match="'first'"):
