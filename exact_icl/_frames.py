@@ -42,7 +42,7 @@ def as_frame(x: Any, name: str = "x") -> Frame:
     """Split a table into columns, or raise a ValueError that calls it ``name``.
 
     It may be an array (plain, masked or structured), a list of rows (sequences, named tuples or
-    dicts), a dict of columns, or a pandas, Polars or Arrow frame or series.
+    dicts), a dict of columns, a ``Table``, or a pandas, Polars or Arrow frame or series.
     """
     parts = _parts(x, name)
     names = column_names(x)
@@ -178,6 +178,8 @@ def _parts(x: Any, name: str) -> list[Any]:
         return [series for _, series in x.items()]
     if library:
         return x.get_columns() if library == "polars" else x.columns
+    if getattr(x, "categorical", None):  # a Table, whose array holds only their codes
+        return [x.column(title) for title in x.columns]
     cells = as_cells(x, name)
     if isinstance(x, list | tuple) and cells.dtype.kind in "iufc":
         cells = np.array(x, dtype=object).reshape(cells.shape)  # so that Booleans stay Booleans

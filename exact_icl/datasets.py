@@ -85,7 +85,7 @@ def load(name: str) -> Dataset:
 
     Two files hold more than that. Of ``"penguins"`` this gives the four body measurements, for
     the 342 of 344 birds that have them. Of ``"votes"`` it gives 1 for yes and 0 for no, for the
-    232 of 435 members with no vote missing. For the whole of either, pass :func:`path` to
+    232 of 435 members with no vote missing. For every row of either, pass :func:`path` to
     :func:`exact_icl.tables.read_table` with ``mixed=True``.
 
     Parameters

@@ -117,6 +117,14 @@ def test_rows_keep_the_type_of_each_cell():
         assert (others.kind, listed(others)) == ("categories", [row[1] for row in rows])
 
 
+def test_table_from_a_file_keeps_its_categories():
+    table = read_table(b"kind,mass\nrock,1.5\n,2.5\nice,", columns=["kind", "mass"], mixed=True)
+    assert [(c.kind, listed(c)) for c in as_frame(table).columns] == [
+        ("categories", ["rock", None, "ice"]),
+        ("numbers", [1.5, 2.5, None]),
+    ]
+
+
 def test_masks_are_gaps_and_the_users_array_is_untouched():
     plain = np.ma.array([[1.0, 2], [3, 4]], mask=[[0, 1], [0, 0]])
     fields = np.ma.array([(1, "p"), (3, "q")], [("a", int), ("b", "U1")], mask=[(0, 1), (0, 0)])

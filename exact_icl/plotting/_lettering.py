@@ -57,9 +57,8 @@ def _family_with(characters: list[str]) -> str | None:
 def _advice(missing: list[str]) -> str:
     quoted = "".join(missing[:_MOST_QUOTED]) + "…" * (len(missing) > _MOST_QUOTED)
     family = _family_with(missing)
-    remedy = (
-        f"Add {family!r}" if family else "Install a font that has them, such as Noto, and add it"
-    )
+    install = "Install a font that has them, clear Matplotlib's font cache, and add it"
+    remedy = f"Add {family!r}" if family else install
     return (
         f"The plot's font lacks the characters {quoted}, so they are drawn as codes. {remedy} to "
         "font.family, in matplotlib.rcParams or a matplotlibrc file, or use other names."
