@@ -5,12 +5,21 @@ from pathlib import Path
 import pytest
 
 from exact_icl import _cli
-from exact_icl.conformance import LevelReport, Report, run_port
+from exact_icl.conformance import LevelReport, Report, export, run_port
 
 FLAWED = [sys.executable, str(Path(__file__).with_name("flawed_port.py"))]
 EACH = (
     "import sys, json\nfor r in map(json.loads, sys.stdin): print(json.dumps({'id': r['id']} | %s))"
 )
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    """The vectors without the four longest runs, which would take most of each test's time."""
+    path = export(tmp_path_factory.mktemp("vectors"))[3]
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join(line for line in lines if "a long run" not in line))
+    return path.parent
 
 
 def test_sound_port_passes_every_level(capsys):
@@ -71,23 +80,23 @@ def test_json_lists_every_failure(capsys):
         ("overflow", 6, "the log of an overflowing"),
     ],
 )
-def test_flaw_is_caught_and_named(flaw, level, cause):
-    report = run_port([*FLAWED, *flaw.split()], levels=[level])
+def test_flaw_is_caught_and_named(flaw, level, cause, quick):
+    report = run_port([*FLAWED, *flaw.split()], levels=[level], vectors=quick)
     assert not report.passed
     assert f"Likely cause: {cause}" in str(report)
     assert ("the first to diverge is step" in str(report)) == (level == 4 and "stops" not in cause)
 
 
-def test_algorithm_1_is_not_blamed_on_its_block():
+def test_algorithm_1_is_not_blamed_on_its_block(quick):
     # With r = 1, a block that omits i is empty, and so it too moves nothing.
-    report = str(run_port([*FLAWED, "never-moves"], levels=[4]))
+    report = str(run_port([*FLAWED, "never-moves"], levels=[4], vectors=quick))
     assert "(algorithm_1)" in report
     assert "Likely cause" not in report
 
 
-def test_cause_is_named_only_if_it_explains_the_case_shown():
+def test_cause_is_named_only_if_it_explains_the_case_shown(quick):
     # Omitting i explains most of the failures, but not the smallest, which has no block.
-    report = str(run_port([*FLAWED, "omit-i", "highest-label"], levels=[4]))
+    report = str(run_port([*FLAWED, "omit-i", "highest-label"], levels=[4], vectors=quick))
     assert "(algorithm_1)" in report
     assert "omits i" not in report
 
