@@ -81,6 +81,30 @@ def test_every_page_displays_cleanly(page, width):
     assert {path: found for path, found in faults.items() if found} == {}
 
 
+@pytest.mark.parametrize("width", [1280, 375])
+def test_page_shows_one_search_box(page, width):
+    from playwright.sync_api import expect
+
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto("index.html")
+    boxes = page.locator(".search-button__button:visible").evaluate_all(
+        "boxes => boxes.filter(box => box.getBoundingClientRect().left >= 0).length"
+    )
+    assert boxes == 1
+    page.keyboard.press("Control+k")
+    expect(page.get_by_role("searchbox")).to_be_focused()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_chapter_has_its_picture_on_the_first_screen_and_its_own_numbers(page, chapter):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(f"tutorials/{chapter}.html")
+    assert page.locator("article img").first.bounding_box()["y"] < 800 - 250  # most of a figure
+    number = int(chapter[:2])
+    assert page.locator("figcaption").first.inner_text().startswith(f"Figure {number}.1.")
+    assert page.locator(".exercise").first.inner_text().startswith(f"Exercise {number}.1 ")
+
+
 def test_search_finds_a_chapter(page):
     page.goto("search.html?q=lemma")
     page.locator("#search-results a", has_text="Deltas").first.click()

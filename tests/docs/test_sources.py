@@ -41,9 +41,31 @@ def test_public_names_have_examples(name):
 def test_chapter_opens_with_a_picture_and_ends_with_checked_exercises(path):
     text = path.read_text("utf-8")
     opening = text.split("\n## ")[0]
+    assert "**In this chapter** you will" in opening
     assert "?" in opening
     assert "alt:" in opening
+    assert re.findall(r"^## (.+)", text, re.MULTILINE)[-2:] == ["Exercises", "Further reading"]
+    labels = re.findall(r":label: exercise-(\d+)-(\d+)", text)
+    assert labels == [(str(int(path.name[:2])), str(i + 1)) for i in range(len(labels))]
     solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.DOTALL)
     assert len(solutions) == text.count("{exercise}") >= 3
     assert all(":class: dropdown" in solution for solution in solutions)
     assert all("assert " in solution for solution in solutions if "{code-cell}" in solution)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_chapter_folds_and_captions_its_figures_and_numbers_its_equations(path):
+    text = path.read_text("utf-8")
+    cells = re.findall(r"\{code-cell\}(.*?)\n```", text, re.DOTALL)
+    for cell in (cell for cell in cells if re.search(r"alt:|plt\.\w+\(|plot_\w+\(", cell)):
+        assert all(part in cell for part in ("hide-input", "alt:", "caption:")), cell
+    closing = re.findall(r"^\$\$.*", text, re.MULTILINE)[1::2]
+    assert all(re.fullmatch(r"\$\$ \([\w-]+\)", line) for line in closing)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_chapter_links_the_chapters_it_names_and_shows_no_private_name(path):
+    text = path.read_text("utf-8")
+    for number, target in re.findall(r"Chapter\s(\d+)(?:\]\((\d+))?", text):
+        assert target == number.zfill(2), f"Chapter {number} is not linked to its file."
+    assert re.findall(r"(?:\w\.|`|import )_[a-z]\w+", text) == []
