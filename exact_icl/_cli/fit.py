@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
-from .._text import aligned
+from .._text import aligned, printable
 from ..model.posterior import Posterior
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
@@ -15,7 +15,7 @@ from ..sensitivity import sensitivity
 from ..tables import Table, write_table
 from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
 from .options import save_figure
-from .reading import account, printable, read
+from .reading import account, read, read_named, warnings_with_flags
 
 SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 
@@ -32,8 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_flags(args)
-    table = _read(args)
-    result = _search(table, _prior(table, args), args)
+    stored = None if args.prior in (None, "learn", "default") else storage.load(args.prior)
+    table = _read(args, stored)
+    with warnings_with_flags(table):
+        prior = _stored_prior(table, stored, args.prior) if stored else _prior(table, args)
+        _report(table, _search(table, prior, args), args)
+    return 0
+
+
+def _report(table: Table, result: Result, args: argparse.Namespace) -> None:
     posterior = Posterior(table, result.labels, result.prior)
     report = [account(table), _groups(table, result, posterior)]
     if args.hierarchy:
@@ -54,11 +61,13 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         names, classes = table.columns, table.class_names
         print(storage.to_json(result, columns=names, kept=table.kept, class_names=classes))
-    return 0
 
 
-def _read(args: argparse.Namespace) -> Table:
-    table = read(args)
+def _read(args: argparse.Namespace, stored: storage.Stored | None) -> Table:
+    if stored and stored.columns and not args.columns:
+        table = read_named(args, stored.columns, f"The prior in {args.prior}")
+    else:
+        table = read(args)
     if len(table.columns) > _MOST_COLUMNS:
         raise ValueError(
             f"The table has {len(table.columns):,} numeric columns, over the limit of "
@@ -72,17 +81,23 @@ def _prior(table: Table, args: argparse.Namespace) -> Prior | None:
     given = _given(args, *HYPERPARAMETERS)
     if args.prior == "learn" or (args.prior is None and args.algorithm == "fit" and not given):
         return None
-    if args.prior in (None, "default"):
-        nu = given.pop("nu", None)
-        prior = Prior.default(table, **given)
-        return Prior(prior.alpha, prior.tau, prior.mu, nu or prior.nu, prior.xi)
-    stored = storage.load(args.prior)
-    if stored.columns not in (None, table.columns):
+    nu = given.pop("nu", None)
+    prior = Prior.default(table, **given)
+    return Prior(prior.alpha, prior.tau, prior.mu, nu or prior.nu, prior.xi)
+
+
+def _stored_prior(table: Table, stored: storage.Stored, path: str) -> Prior:
+    """Put a stored prior in the order of the table's columns, if it has their names."""
+    prior, names = stored.result.prior, stored.columns
+    if names is None or names == table.columns:
+        return prior
+    if sorted(names) != sorted(table.columns):
         raise ValueError(
-            f"The prior in {args.prior} is for the columns {stored.columns}, not "
-            f"{table.columns}. Choose the same ones, in order, with --columns."
+            f"The prior in {path} is for the columns {names}, not {table.columns}. "
+            "Choose the same ones with --columns, or drop that flag."
         )
-    return stored.result.prior
+    order = [names.index(name) for name in table.columns]
+    return Prior(prior.alpha, prior.tau, prior.mu[order], prior.nu, prior.xi[np.ix_(order, order)])
 
 
 def _search(table: Table, prior: Prior | None, args: argparse.Namespace) -> Result:

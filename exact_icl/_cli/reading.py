@@ -3,18 +3,24 @@
 import argparse
 import itertools
 import os
+import re
 import sys
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from .._checks import column_title
 from .._progress import status_line
+from .._text import printable
 from ..tables import Table, read_table
+from ..tables._limits import NoSuchColumn, flag_value
 from .options import whole
 
 # The flags that are arguments of read_table. A command need not have them all.
 _COLUMN_FLAGS = ("columns", "exclude", "categorical", "known")
-_READING_FLAGS = ("delimiter", "decimal", "header", "encoding", "skip_bad_rows")
+_READING_FLAGS = ("sheet", "delimiter", "decimal", "header", "encoding", "skip_bad_rows")
 
 
 def add_column_flags(parser: argparse.ArgumentParser, mixed: bool = False) -> Any:
@@ -32,8 +38,13 @@ def add_column_flags(parser: argparse.ArgumentParser, mixed: bool = False) -> An
 
 def add_reading_flags(parser: argparse.ArgumentParser, mixed: bool = False) -> None:
     """Add FILE, and the flags that say how it is written."""
-    parser.add_argument("file", metavar="FILE", help="a text table, or - for standard input")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a text table, ARFF file or Excel workbook, or - for standard input",
+    )
     add = parser.add_argument_group("reading (detected unless given)").add_argument
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by position from 1")
     add("--delimiter", metavar="D", help="a character, or comma, semicolon, tab, space or none")
     add("--decimal", metavar="MARK", help="point or comma")
     add("--header", type=_line, metavar="LINE", help="the header's line number, or none")
@@ -54,19 +65,57 @@ def read(args: argparse.Namespace, **options: Any) -> Table:
         return read_table(sys.stdin.buffer if args.file == "-" else args.file, **flags | options)
 
 
+def read_named(args: argparse.Namespace, names: list[str], owner: str, **options: Any) -> Table:
+    """Read the columns that ``owner``, such as "The prior in a.json", needs, in its order."""
+    try:
+        table = read(args, columns=names, **options)
+    except NoSuchColumn as error:
+        if error.name not in map(str.strip, ",".join(names).split(",")):  # a flag asked for it
+            raise
+        problem = f"the table has no {error.name!r}"
+    else:
+        absent = [name for name in names if name not in table.columns]
+        if not absent:
+            return table
+        why = table.left_out.get(absent[0])
+        problem = f"{absent[0]!r} is {why}" if why else f"the table has no {absent[0]!r}"
+    raise ValueError(
+        f"{owner} is for the columns {names}, but {problem}. Columns are matched by name, "
+        "so check the header and the flags."
+    )
+
+
 def account(table: Table) -> str:
     """Say which rows and columns are used, and what was left out or assumed."""
-    lines = [
-        f"Rows: {len(table.x):,}",
-        f"Columns used: {', '.join(map(printable, table.columns))}",
-    ]
-    lines += [f"Left out: {printable(name)} ({why})" for name, why in table.left_out.items()]
-    return "\n".join(lines + table.notes)
+    lines = [f"Rows: {len(table.x):,}", f"Columns used: {', '.join(table.columns)}"]
+    lines += [f"Left out: {name} ({why})" for name, why in table.left_out.items()]
+    return "\n".join(map(printable, lines + table.notes))
 
 
-def printable(text: str) -> str:
-    """Make a file's text safe for a terminal."""
-    return text if text.isprintable() else repr(text)
+@contextmanager
+def warnings_with_flags(table: Table) -> Iterator[None]:
+    """Add to each warning about columns that are in use the flag that leaves them out."""
+    show, names = warnings.showwarning, table._cells.names
+
+    def with_flag(message: Warning | str, *where: Any, **more: Any) -> None:
+        text = str(message)
+        titles = {name: column_title(table.columns, j) for j, name in enumerate(table.columns)}
+        named = [names.index(name) for name, title in titles.items() if _mentions(text, title)]
+        for j in named:
+            if names[j] == f"column {j + 1}":  # it has no name but its position
+                text = text.replace(titles[names[j]], names[j])
+        if 0 < len(named) < len(table.columns) and not text.startswith("Left out"):
+            text += f" To leave {'them' if named[1:] else 'it'} out, pass "
+            text += f"--exclude {flag_value(named, names)}."
+        show(text, *where, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = with_flag
+        yield
+
+
+def _mentions(text: str, title: str) -> bool:
+    return bool(re.search(rf"{re.escape(title)}(?!\d)", text))
 
 
 def check_destinations(outputs: Mapping[str, Path | None], inputs: Sequence[str | Path]) -> None:

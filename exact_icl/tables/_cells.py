@@ -1,96 +1,94 @@
-"""The cells of a table, gathered column by column, and the decimal mark that they use."""
+"""The cells of a table, whatever the format of its file."""
 
 import itertools
-from collections import Counter
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from .._arrays import Floats
 from . import _limits
-from ._layout import Layout
-from ._limits import TableError, check_size, quoted
-from ._numbers import Readings
-from ._records import NONE, SPACE, padded
+from ._limits import TableError, check_size, listed
+from ._numbers import is_number
+from ._records import LINE, NONE, SPACE, Record, padded
+
+# Cells are split and joined this many at a time, which bounds the memory for single strings.
+_BATCH = 20_000
 
 
-class Cells(NamedTuple):
-    """Each column is kept as one string, a tenth of the memory of a string for each cell."""
+@dataclass(frozen=True)
+class Cells:
+    """Each column is kept in a few long strings, a tenth of the memory of one for each cell."""
 
-    joined: list[str]
-    lines: list[int]  # of each row
-    ragged: dict[int, int]  # the number of cells of each row that has too many or too few
-    passed_over: Counter[str]  # the lines that are not rows, by kind
+    header: list[str] | None  # as it is written
+    delimiter: str
+    chunks: list[list[str]]  # of each column
+    lines: list[int] = field(default_factory=list)  # of each row
+    ragged: dict[int, list[str]] = field(default_factory=dict)  # rows of the wrong length
+    empty: list[int] = field(default_factory=list)  # rows with nothing in them
+    declared: dict[int, str] = field(default_factory=dict)  # columns declared not to be numbers
+    notes: list[str] = field(default_factory=list)
+    sheet: str = ""  # a sentence on which sheet was read, if there was a choice
+
+    @property
+    def given_names(self) -> list[str]:
+        """The name of each column, or "" where it has none."""
+        return [name.strip() for name in self.header or [""] * len(self.chunks)]
+
+    @property
+    def names(self) -> list[str]:
+        return distinct_names(self.given_names)
 
     def column(self, j: int) -> list[str]:
-        return self.joined[j].split(NONE)
+        """Return the cells of a column, without their padding."""
+        return list(map(str.strip, NONE.join(self.chunks[j]).split(NONE)))
+
+    def rows(self) -> Iterator[tuple[str, ...]]:
+        """Yield the cells of each row, as they are written."""
+        for batch in zip(*self.chunks, strict=True):
+            yield from zip(*(chunk.split(NONE) for chunk in batch), strict=True)
 
 
-def gather(layout: Layout) -> Cells:
-    width = len(layout.header)
-    check_size(layout.text.count("\n") * width, _limits.MAX_CELLS, "cells")
-    chunks: list[list[str]] = [[] for _ in range(width)]
-    found = Cells([], [], {}, Counter())
-    walk = layout.walk()
-    while batch := list(itertools.islice(walk, 1 + 20_000 // width)):
-        rows = []
-        for kind, (line, cells, *_) in batch:
-            if kind != "row":
-                found.passed_over[kind] += 1
-                continue
-            if len(cells) != width:
-                # Spaces cannot mark an empty cell, so a short row may have lost any of them.
-                if any(cells[width:]) or layout.delimiter == SPACE:
-                    found.ragged[len(found.lines)] = len(cells)
-                cells = padded(cells, width)
-            found.lines.append(line)
-            rows.append(cells)
-        for chunk, column in zip(chunks, zip(*rows, strict=True), strict=False):
-            chunk.append(NONE.join(column))
-    if not found.lines:
+def distinct_names(header: list[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for place, given in enumerate(header, 1):
+        name = given or f"column {place}"
+        while name in names:
+            name += f" ({place})"
+        names[name] = None
+    return list(names)
+
+
+def gather(found: Iterator[Record], header: list[str] | None, width: int, delimiter: str) -> Cells:
+    cells = Cells(header, delimiter, [[] for _ in range(width)])
+    short, merged = [], []
+    while batch := list(itertools.islice(found, 1 + _BATCH // width)):
+        for row, record in enumerate(batch, len(cells.lines)):
+            # Spaces cannot mark an empty cell, so there a short row may have lost any of them.
+            if any(record.cells[width:]) or (delimiter == SPACE and len(record.cells) != width):
+                cells.ragged[row] = record.written
+            elif len(record.cells) < width:
+                short.append(record.line)
+            elif not any(record.cells) and record.raw != '""':
+                cells.empty.append(row)
+            if record.next_line > record.line + 1 and _holds_rows(record, delimiter):
+                merged.append(record.line)
+        cells.lines.extend(record.line for record in batch)
+        check_size(len(cells.lines), _limits.MAX_ROWS, "rows")
+        check_size(len(cells.lines) * width, _limits.MAX_CELLS, "cells")
+        columns = zip(*(padded(record.written, width) for record in batch), strict=True)
+        for chunks, column in zip(cells.chunks, columns, strict=True):
+            chunks.append(NONE.join(column))
+    if len(cells.lines) == len(cells.empty):
         raise TableError("There are no rows below the header. Check the file, or --header.")
-    found.joined.extend(NONE.join(chunk) for chunk in chunks)
-    return found
-
-
-def evidence(readings: Readings) -> int:
-    """Count the cells that need a decimal point, less those that need a decimal comma."""
-    return int(np.isnan(readings.comma).sum() - np.isnan(readings.point).sum())
-
-
-def settle_decimal(
-    readings: dict[int, Readings], cells: Cells, layout: Layout, decimal: str | None
-) -> tuple[dict[int, Floats], str, list[str]]:
-    """Return the values of each column, the table's decimal mark, and any notes on it.
-
-    A column that shows its own mark keeps it. One such as "1,234" follows the other columns.
-    """
-    votes = {j: 0 if decimal else evidence(both) for j, both in readings.items()}
-    mark, notes = decimal or ("," if sum(votes.values()) < 0 else "."), []
-    if not decimal and not any(votes.values()):
-        for j, (point, comma) in readings.items():
-            differs = np.flatnonzero(np.abs(point - comma) > 0)
-            if len(differs):
-                notes = [_doubt(cells.column(j)[differs[0]], cells.lines[differs[0]], layout)]
-                break
-    marks = {j: mark if not vote else "." if vote > 0 else "," for j, vote in votes.items()}
-    return {j: readings[j][marks[j] == ","] for j in readings}, mark, notes
-
-
-def _doubt(cell: str, line: int, layout: Layout) -> str:
-    """Take the point as the mark where custom allows, and say so; otherwise ask."""
-    if "." in cell:
-        customary = layout.delimiter != ";"
-    else:
-        customary = layout.delimiter == "," or (
-            layout.delimiter == NONE and f'"{cell}"' in layout.text
+    if short:
+        cells.notes.append(f"Took the last cells of line(s) {listed(short)} to be missing.")
+    if merged:
+        cells.notes.append(
+            f"On line(s) {listed(merged)}, a quoted cell holds lines that look like rows. "
+            "If they are rows, remove the stray quotes."
         )
-    if customary:
-        return (
-            f"Read {quoted(cell)} with the point as the decimal mark and the comma for "
-            "thousands; --decimal comma reverses that."
-        )
-    raise TableError(
-        f"In {quoted(cell)} on line {line}, the mark could be for decimals or for thousands, and "
-        "no other number settles it. Pass --decimal point or --decimal comma."
-    )
+    return cells
+
+
+def _holds_rows(record: Record, delimiter: str) -> bool:
+    """Say whether a record would be several rows, were it not for its quotes."""
+    lines = (line.split(delimiter) for line in LINE.findall(delimiter.join(record.written)))
+    return sum(len(row) == len(record.cells) and any(map(is_number, row)) for row in lines) > 1

@@ -4,9 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ._cells import Cells, evidence
+import numpy as np
+
+from ._cells import Cells
 from ._kinds import reason_by_name, reason_to_leave_out, reason_to_leave_out_text
-from ._limits import TableError, quoted
+from ._limits import NoSuchColumn, TableError, listed, quoted
 from ._numbers import Readings, read_numbers
 
 
@@ -18,7 +20,6 @@ class Choice(NamedTuple):
 
 def choose(
     cells: Cells,
-    header: list[str],
     columns: Sequence[str | int] | None,
     exclude: Sequence[str | int],
     categorical: Sequence[str | int],
@@ -26,7 +27,7 @@ def choose(
     mixed: bool,
 ) -> Choice:
     """Follow the user where they named columns, and judge the others by what they hold."""
-    names = distinct_names(header)
+    header, names = cells.given_names, cells.names
     everything, categories = range(len(names)), _positions(categorical, names, "--categorical")
     wanted = everything if columns is None else _positions(columns, names, "--columns")
     if columns is None:
@@ -38,14 +39,19 @@ def choose(
     if known is not None:
         reasons[known] = "the known classes"
 
+    def filled(column: list[str]) -> list[str]:
+        empty = set(cells.empty)
+        return [cell for i, cell in enumerate(column) if i not in empty] if empty else column
+
     # A file of one column can only mean that column.
     named = columns is not None or len(names) == 1
     numbers, texts = {}, {}
     for j in [j for j in wanted if j not in reasons and j not in categories]:
         column = cells.column(j)
         both = read_numbers(column)
-        reason = reason_to_leave_out(header[j], column, both[evidence(both) < 0])
-        if mixed and reason and reason.startswith("text"):
+        values = np.delete(both[both.evidence < 0], cells.empty)
+        reason = cells.declared.get(j) or reason_to_leave_out(header[j], filled(column), values)
+        if mixed and reason and reason.startswith(("text", "categories")):
             texts[j] = reason
         elif reason and not named:
             reasons[j] = reason
@@ -54,25 +60,20 @@ def choose(
     for j in [] if named else texts:
         if numbers:
             reasons[j] = f"{texts[j]}; --categorical uses it"
-        elif why := reason_to_leave_out_text(header[j], cells.column(j)):
+        elif why := reason_to_leave_out_text(header[j], filled(cells.column(j))):
             reasons[j] = why
 
     used = [j for j in dict.fromkeys([*wanted, *categories]) if j not in reasons]
     left_out = {names[j]: reasons[j] for j in sorted(reasons)}
     if not used:
         why = "; ".join(f"{quoted(name)}: {why}" for name, why in list(left_out.items())[:10])
+        if all(reason.startswith(("text", "empty")) for reason in left_out.values()):
+            raise TableError(
+                f"No column of numbers was found ({why}). If the file has some, check "
+                "--delimiter and --header."
+            )
         raise TableError(f"No column is left to cluster ({why}). Choose some with --columns.")
     return Choice(used, numbers, left_out)
-
-
-def distinct_names(header: list[str]) -> list[str]:
-    names: dict[str, None] = {}
-    for place, given in enumerate(header, 1):
-        name = given or f"column {place}"
-        while name in names:
-            name += f" ({place})"
-        names[name] = None
-    return list(names)
 
 
 def position(wanted: str | int, names: list[str], flag: str) -> int:
@@ -81,10 +82,11 @@ def position(wanted: str | int, names: list[str], flag: str) -> int:
         return names.index(str(wanted))
     if re.fullmatch("[0-9]{1,6}", str(wanted)) and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    shown = ", ".join(map(quoted, names[:20])) + ", …" * (len(names) > 20)
-    raise TableError(
-        f"{flag} names {quoted(str(wanted))}, but the columns are {shown}. "
-        f"Give a name, or a position from 1 to {len(names)}."
+    raise NoSuchColumn(
+        f"{flag} names {quoted(str(wanted))}, but the columns are "
+        f"{listed(list(map(quoted, names)), 20)}. "
+        f"Give a name, or a position from 1 to {len(names)}.",
+        str(wanted),
     )
 
 

@@ -1,11 +1,13 @@
 """What a column holds: measurements, known classes, or something to leave out."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._arrays import Floats, Ints
+from ._limits import quoted
 from ._numbers import is_missing, read_numbers
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
@@ -15,8 +17,9 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _YYYYMMDD = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
+_WITH_UNIT = re.compile(r"-?\d[\d.,]*+ [^\d\s]{1,5}")
 _ID_WORDS = {"id", "uid", "uuid", "key", "code", "zip", "postcode", "phone"}
-# These also name counts and scores, so they mark an ID only when no value repeats.
+# These also name counts and scores, so they mark an ID only if the values look like one.
 _SERIAL_WORDS = {"#", "no", "nr", "num", "number", "index", "idx", "row", "serial"}
 _SUBJECTS = {
     "subject",
@@ -28,6 +31,8 @@ _SUBJECTS = {
     "participant",
     "customer",
     "user",
+    "specimen",
+    "respondent",
 }
 _LABEL_NAMES = {"label", "labels", "class", "cluster", "group", "target", "species"}
 # Fewer spellings than among numbers, since "None", "ND" and "-" can be categories.
@@ -55,6 +60,8 @@ def reason_to_leave_out(name: str, cells: Sequence[str], values: Floats) -> str 
     if len(words) > len(numbers):
         if 2 * sum(bool(_DATE.match(word)) for word in words[:100]) > len(words[:100]):
             return "dates or times"
+        if all(map(_WITH_UNIT.fullmatch, words[:100])):
+            return f"text, such as {quoted(words[0])}, which would be a number without its unit"
         return "text" + (f", with {len(numbers):,} of its cells numbers" if len(numbers) else "")
     if not len(numbers):
         return "empty"
@@ -69,13 +76,16 @@ def _reason_for_integers(name: str, cells: Sequence[str], numbers: Floats) -> st
     parts = re.findall(r"#|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
     first, last = (parts[0].lower(), parts[-1].lower()) if parts else ("", "")
     n, distinct = len(numbers), len(np.unique(numbers)) == len(numbers)
-    if distinct and n >= 3:
-        counts_up = np.mean(np.diff(numbers) == 1) >= 0.9
-        if counts_up or (n >= 10 and numbers.max() - numbers.min() == n - 1):
-            return "row numbers"
-    if last in _ID_WORDS or first == "id":
+    # The count may start again, as at each site of a survey.
+    counting = np.mean(np.diff(numbers) == 1) if n >= 3 else 0
+    shuffled = distinct and n >= 10 and numbers.max() - numbers.min() == n - 1
+    if counting >= 0.9 or shuffled:
+        return "row numbers"
+    serial = last in _SERIAL_WORDS or last.removesuffix("id") in _SUBJECTS
+    numbers_subjects = last in _SERIAL_WORDS and len(parts) == 2 and first in _SUBJECTS
+    if last in _ID_WORDS or first == "id" or numbers_subjects:
         return "an ID, by its name"
-    if distinct and (last in _SERIAL_WORDS or last.removesuffix("id") in _SUBJECTS):
+    if serial and (distinct or counting > 0.5):
         return "an ID, by its name"
     if distinct and any(re.fullmatch(r"0\d+", cell) for cell in cells[:1000]):
         return "an ID, by its leading zeros"
@@ -103,7 +113,18 @@ def _level(cell: str) -> str | None:
     if cell.lower() in ("true", "false"):
         return cell.capitalize()
     # pandas writes whole numbers as 3.0 once their column has a gap.
-    return cell[:-2] if re.fullmatch(r"-?\d+[.,]0", cell) else cell
+    return cell[:-2] if re.fullmatch(r"-?\d+[.,]0", cell) else unicodedata.normalize("NFC", cell)
+
+
+def spelling_notes(name: str, cells: Sequence[str]) -> list[str]:
+    """Point out two categories that differ only in case, width or a final stop."""
+    seen: dict[str, str] = {}
+    for level in filter(None, levels(list(dict.fromkeys(cells)))):
+        key = unicodedata.normalize("NFKC", level).casefold().removesuffix(".")
+        if seen.setdefault(key, level) != level:
+            pair = f"{quoted(seen[key])} and {quoted(level)}"
+            return [f"In {quoted(name)}, {pair} are two categories. If they are one, spell it so."]
+    return []
 
 
 def level_codes(cells: Sequence[str]) -> Floats:

@@ -1,5 +1,9 @@
 """The largest table that is read, and the error for one that cannot be."""
 
+import re
+import shlex
+from collections.abc import Sequence
+
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 10_000
@@ -22,6 +26,14 @@ class TableError(ValueError):
     """
 
 
+class NoSuchColumn(TableError):
+    """A column was asked for that the table does not have."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
 def check_size(count: int, limit: int, unit: str) -> None:
     if count > limit:
         raise TableError(
@@ -33,3 +45,18 @@ def check_size(count: int, limit: int, unit: str) -> None:
 def quoted(text: str) -> str:
     """Quote a cell for a message, safe for a terminal and not too long."""
     return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(items: Sequence[object], most: int = 10) -> str:
+    """List the first few items for a message."""
+    return ", ".join(map(str, items[:most])) + ", …" * (len(items) > most)
+
+
+def flag_value(columns: Sequence[int], names: list[str]) -> str:
+    """Name columns as one would type them after a flag, by position where that is easier."""
+
+    def typed(j: int) -> str:
+        plain = re.fullmatch(r"\w[\w.-]*", names[j])
+        return names[j] if plain or str(j + 1) in names else str(j + 1)
+
+    return shlex.quote(",".join(map(typed, columns)))

@@ -27,8 +27,16 @@ _MISSING = {
     "--",
     "?",
     ".",
+    "..",
+    "...",
+    "…",
+    ":",
 }
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+# The letters with which Eurostat marks a value as provisional, estimated and so on.
+_LETTERS = "[bcdefnprsuz]{1,3}"
+_FLAGGED = re.compile(rf"(.*\d)(?: {_LETTERS}| ?[(\[][a-zA-Z][)\]]| ?[*†]{{1,3}})")
+_MARKED_MISSING = re.compile(rf"#(N/A|[A-Z/0]+[!?])|: ?{_LETTERS}")
+_MISTYPED = re.compile(r"[-+<>~]?[\d.,]++\D{0,2}+[\d.,]*+|[-+]?inf", re.IGNORECASE)
 _TO_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.]")
 
@@ -54,9 +62,14 @@ class Readings(NamedTuple):
     point: Floats
     comma: Floats
 
+    @property
+    def evidence(self) -> int:
+        """Count the cells that need a decimal point, less those that need a decimal comma."""
+        return int(np.isnan(self.comma).sum() - np.isnan(self.point).sum())
+
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    return cell.lower() in _MISSING or bool(_MARKED_MISSING.fullmatch(cell))
 
 
 def mistyped(cells: Sequence[str], values: Floats) -> Bools:
@@ -72,6 +85,19 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(bare) for pattern in _PATTERNS.values())
 
 
+def is_flagged(cell: str) -> bool:
+    """Say whether the cell is a number with a footnote mark, such as "12.3 p" or "12.3*"."""
+    match = _FLAGGED.fullmatch(cell)
+    return match is not None and is_number(match[1])
+
+
+def is_would_be_number(cell: str) -> bool:
+    """Say whether the cell could stand in a column of numbers, if only as a gap or a slip."""
+    return (
+        is_number(cell) or is_missing(cell) or is_flagged(cell) or bool(_MISTYPED.fullmatch(cell))
+    )
+
+
 def read_numbers(cells: Sequence[str]) -> Readings:
     """Read a column both ways."""
     joined = "".join(cells)
@@ -83,6 +109,11 @@ def read_numbers(cells: Sequence[str]) -> Readings:
         else:
             values[np.isinf(values)] = np.nan
             return Readings(values, _parse(cells, ",") if "." in joined else values)
+    distinct = set(cells)
+    flagged = {cell: match[1] for cell in distinct if (match := _FLAGGED.fullmatch(cell))}
+    # Flags qualify some of a column's numbers. A letter on all of them is a unit or a code.
+    if flagged and any(map(is_number, distinct)):
+        cells = [flagged.get(cell, cell) for cell in cells]
     # A symbol on most cells is the column's unit; a cell that lacks it is then a mistake.
     filled = sum(not is_missing(cell) for cell in cells)
     symbol = next((s for s in _SYMBOLS if 2 * joined.count(s) > filled), "")

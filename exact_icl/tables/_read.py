@@ -1,30 +1,24 @@
 """From a file to an array of measurements, with an account of everything left out."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from . import _limits
-from ._cells import Cells, gather, settle_decimal
-from ._choice import choose, distinct_names, position
+from ._arff import is_arff, read_arff
+from ._cells import Cells
+from ._choice import choose, position
+from ._decimal import settle_decimal
 from ._decode import Source, decode, read_bytes
-from ._delimiter import detect, sample
-from ._kinds import known_classes, level_codes
-from ._layout import Layout, find_layout
-from ._limits import TableError, check_size, quoted
-from ._records import NONE, SPACE
-from ._rows import good_rows
+from ._delimiter import split
+from ._excel import is_archive, naming_the_sheet, read_sheet
+from ._kinds import known_classes, level_codes, spelling_notes
+from ._layout import tabulate
+from ._limits import TableError, check_size
+from ._records import records
+from ._rows import flag_notes, good_rows
 from ._table import Table
 
-_DELIMITERS = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": SPACE,
-    "none": NONE,
-}
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 
 
@@ -41,13 +35,15 @@ def read_table(
     skip_bad_rows: bool = False,
     mixed: bool = False,
     categorical: Sequence[str | int] = (),
+    sheet: str | int | None = None,
 ) -> Table:
-    r"""Read a text table, working out whatever is not given.
+    r"""Read a text table, an ARFF file or an Excel workbook, working out whatever is not given.
 
     Parameters
     ----------
     source : path, bytes or binary file
-        Up to 1 GiB, 10 million rows, 10,000 columns and 100 million cells.
+        It may be gzipped. Unpacked, it may have 1 GiB, 10 million rows, 10,000 columns and
+        100 million cells.
     columns : sequence of str or int, optional
         The columns to use, by name or by position from 1. The default is every column of
         numbers that is not a constant, a date, a row number, an ID or a class label.
@@ -71,6 +67,9 @@ def read_table(
         no column of numbers is left.
     categorical : sequence of str or int
         With ``mixed``, more columns to use, as categories even if they hold numbers.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 1. The default is the first that is
+        visible and holds a table. Workbooks need the extra ``exact_icl[excel]``.
 
     Returns
     -------
@@ -91,19 +90,23 @@ def read_table(
         raise TableError(f"--decimal must be point or comma, not {decimal!r}.")
     if len(categorical) and not mixed:
         raise TableError("categorical applies only with mixed=True.")
-    text, encoding_used = decode(read_bytes(source), encoding)
-    layout = _layout_of(text, delimiter, _DECIMALS[decimal], header)
-    cells, names = gather(layout), distinct_names(layout.header)
-    known_column = None if known is None else position(known, names, "--known")
-    choice = choose(cells, layout.header, columns, exclude, categorical, known_column, mixed)
-    values, mark, notes = settle_decimal(choice.numbers, cells, layout, _DECIMALS[decimal])
-    kept, row_notes = good_rows(values, cells, names, skip_bad_rows, mixed)
+    cells, mark, encoding_used = _read_cells(
+        read_bytes(source), sheet, encoding, delimiter, _DECIMALS[decimal], header
+    )
+    names = cells.names
+    with naming_the_sheet(cells.sheet):
+        known_column = None if known is None else position(known, names, "--known")
+        choice = choose(cells, columns, exclude, categorical, known_column, mixed)
+        values, mark, notes = settle_decimal(choice.numbers, cells, mark)
+        kept, row_notes = good_rows(values, cells, skip_bad_rows, mixed)
     classes, class_names = None, dict[int, str]()
     if known_column is not None:
         classes, class_names = known_classes(cells.column(known_column))
         classes = classes[kept]
     if encoding_used == "cp1252" and not encoding:
         notes.append("Read the text as Windows-1252; --encoding changes that.")
+    categories = [j for j in choice.used if j not in values]
+    row_notes += [note for j in categories for note in spelling_notes(names[j], cells.column(j))]
     x = [values[j] if j in values else level_codes(cells.column(j)) for j in choice.used]
     return Table(
         x=np.column_stack(x)[kept],
@@ -112,34 +115,34 @@ def read_table(
         kept=kept,
         known=classes,
         class_names=class_names,
-        notes=notes + _layout_notes(layout, cells) + row_notes,
-        categorical=[names[j] for j in choice.used if j not in values],
-        _layout=layout,
+        notes=notes + cells.notes + flag_notes(values, cells) + row_notes,
+        categorical=[names[j] for j in categories],
         _cells=cells,
         _decimal=mark,
         _encoding=encoding_used,
     )
 
 
-def _layout_of(text: str, delimiter: str | None, decimal: str | None, header: int | None) -> Layout:
+def _read_cells(
+    data: bytes,
+    sheet: str | int | None,
+    encoding: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    header: int | None,
+) -> tuple[Cells, str | None, str]:
+    """Tell the format by its content. Return the cells, any sure decimal mark, and the encoding."""
+    if is_archive(data):
+        return read_sheet(data, sheet, header, decimal or "."), decimal or ".", "utf-8-sig"
+    if sheet is not None:
+        raise TableError("--sheet applies only to an Excel workbook, and this file is not one.")
+    text, encoding = decode(data, encoding)
     if not text or text.isspace():
         raise TableError("The file is empty. It needs a row of numbers for each observation.")
-    check_size(text.count("\n") - 1, _limits.MAX_ROWS, "rows")
-    if delimiter is None:
-        return find_layout(text, detect(text, decimal), header)
-    character = _DELIMITERS.get(delimiter, delimiter)
-    if len(character) != 1 or character in '"\r\n':
-        raise TableError(
-            "--delimiter must be one character, or comma, semicolon, tab, space or none, "
-            f"not {delimiter!r}."
-        )
-    return find_layout(text, sample(text, character), header)
-
-
-def _layout_notes(layout: Layout, cells: Cells) -> list[str]:
-    notes = [] if layout.header_line else [f"No header: the data start on line {cells.lines[0]}."]
-    if layout.delimiter == NONE and (two := re.search(r"(?m)^\d+[, ]\d+$", layout.text[:9999])):
-        notes.append(f"Read {quoted(two[0])} as one number; --delimiter can make it two.")
-    kinds = {"title": "line(s) above the table", "comment": "comment(s)", "empty": "empty row(s)"}
-    counts = [f"{cells.passed_over[k]:,} {kinds[k]}" for k in kinds if cells.passed_over[k]]
-    return notes + [f"Passed over {', '.join(counts)}."] * bool(counts)
+    lines = max(text.count("\n"), text.count("\r") - text.count("\r\n"))
+    check_size(lines - 1, _limits.MAX_ROWS, "rows")
+    if is_arff(text):
+        return read_arff(text, lines), ".", encoding
+    top = split(text, delimiter, decimal, header or 1)
+    check_size(lines * top.width, _limits.MAX_CELLS, "cells")
+    return tabulate(records(text, top.delimiter), top, header), decimal, encoding

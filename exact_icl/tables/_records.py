@@ -1,5 +1,6 @@
 """From text to records of cells."""
 
+import csv
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,38 +13,43 @@ SPACE = " "
 #: The delimiter of a table with one column. Decoded text never holds it.
 NONE = "\x00"
 
+# On Windows, Python's csv module ends a line with \r\r\n unless it is told not to.
+_ENDING = r"\r\r\n|\r\n?|\n"
+LINE = re.compile(rf"(?!\Z)([^\r\n]*+)(?:{_ENDING})?")
+
 
 class Record(NamedTuple):
     line: int  # where it starts, counting from 1
-    cells: list[str]  # without quotes and padding
-    hashed: bool  # it starts with # or is a Markdown fence, so it may be a comment
-    raw: str  # its first line
+    next_line: int  # where the next record starts
+    written: list[str]  # the cells exactly, without their quotes
+    cells: list[str]  # the same without padding
+    raw: str = ""  # the text of its first line
+
+    @property
+    def hashed(self) -> bool:
+        """Whether it starts with # or is a Markdown fence, and so may be a comment."""
+        return self.raw.lstrip().startswith(("#", "```"))
+
+
+def record(line: int, written: list[str], raw: str = "", lines: int = 1) -> Record:
+    check_size(len(written), _limits.MAX_COLUMNS, "columns")
+    return Record(line, line + lines, written, list(map(str.strip, written)), raw)
 
 
 def records(text: str, delimiter: str) -> Iterator[Record]:
-    """Yield every record, including empty ones.
-
-    The ``csv`` module is not used: it cannot trim padding after a quote or split on runs of
-    white space, and it lets one stray quote swallow the rest of a file.
-    """
-    field, start, line = _field_pattern(delimiter), 0, 1
-    while start < len(text):
-        end = text.find("\n", start)
-        end = len(text) if end < 0 else end
-        raw = text[start:end]
-        hashed = raw.lstrip().startswith(("#", "```"))
-        if '"' not in raw:
-            cells = raw.split(None if delimiter == SPACE else delimiter, _limits.MAX_COLUMNS)
-            if delimiter == SPACE and not raw.isascii():  # a no-break space groups digits
-                cells = re.split("[ \t]+", raw.strip(), maxsplit=_limits.MAX_COLUMNS)
-        elif hashed:  # a quote in a comment must not reach into the next line
-            cells = _quoted_cells(raw, 0, field)[0]
+    """Yield every record as the csv module reads it, or leniently if it breaks RFC 4180."""
+    start, line = 0, 1
+    while match := LINE.match(text, start):
+        raw, end = match[1], match.end()
+        if '"' in raw:
+            cells, end = _standard(text, start, delimiter) or _lenient(text, start, delimiter)
+        elif delimiter == SPACE:  # str.split would also part digits that a no-break space groups
+            cells = re.split("[ \t]+", raw.strip(), maxsplit=_limits.MAX_COLUMNS)
         else:
-            cells, end = _quoted_cells(text, start, field)
-        check_size(len(cells), _limits.MAX_COLUMNS, "columns")
-        yield Record(line, list(map(str.strip, cells)), hashed, raw)
-        line += 1 + text.count("\n", start, end)
-        start = end + 1
+            cells = raw.split(delimiter, _limits.MAX_COLUMNS)
+        lines = 1 if end == match.end() else len(LINE.findall(text, start, end))
+        yield record(line, cells, raw, lines)
+        start, line = end, line + lines
 
 
 def padded(cells: list[str], width: int) -> list[str]:
@@ -51,23 +57,38 @@ def padded(cells: list[str], width: int) -> list[str]:
     return cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
-def _field_pattern(delimiter: str) -> re.Pattern[str]:
-    """Match one cell and what ends it. A quote that does not close properly is plain text."""
-    # A lone quote is a ditto mark, which must not pair up with one on a later line.
-    ditto = rf'\n|{re.escape(delimiter)}[^"\n]*+\n'
-    in_quotes = rf'"(?!{ditto})((?:[^"]++|"")*+)"'
+def _standard(text: str, start: int, delimiter: str) -> tuple[list[str], int] | None:
+    """Return the cells of the record at ``start`` and where it ends, if it is plain CSV."""
+    end = start
+
+    def lines() -> Iterator[str]:
+        nonlocal end
+        while match := LINE.match(text, end):
+            end = match.end()
+            yield match[0]
+
     if delimiter == SPACE:
-        return re.compile(rf"[ \t]*+(?:{in_quotes}(?!\S)|([^ \t\n]*+))[ \t]*+(\n|\Z)?")
-    d, pad = re.escape(delimiter), " *+" if delimiter == "\t" else r"[ \t]*+"
-    return re.compile(rf"(?:{pad}{in_quotes}{pad}|([^{d}\n]*+))(?:{d}|(\n|\Z))")
+        return None
+    try:
+        cells = next(csv.reader(lines(), delimiter=delimiter, strict=True))
+    except csv.Error:
+        return None
+    # The module takes a quote that follows padding for part of the cell.
+    return None if re.search(f'{NONE}[ \t]+"', NONE + NONE.join(cells)) else (cells, end)
 
 
-def _quoted_cells(text: str, start: int, field: re.Pattern[str]) -> tuple[list[str], int]:
-    """Return the cells of the record at ``start``, and where it ends."""
+def _lenient(text: str, start: int, delimiter: str) -> tuple[list[str], int]:
+    """Also allow padding round quotes, and take a quote that does not close for plain text."""
+    in_quotes, ending = r'"((?:[^"]++|"")*+)"', rf"({_ENDING}|\Z)"
+    if delimiter == SPACE:
+        field = rf"[ \t]*+(?:{in_quotes}(?!\S)|([^ \t\r\n]*+))[ \t]*+{ending}?"
+    else:
+        d, pad = re.escape(delimiter), " *+" if delimiter == "\t" else r"[ \t]*+"
+        field = rf"(?:{pad}{in_quotes}{pad}|([^{d}\r\n]*+))(?:{d}|{ending})"
     cells = []
-    for match in field.finditer(text, start):
-        in_quotes, plain, ending = match.groups()
-        cells.append(plain if in_quotes is None else in_quotes.replace('""', '"'))
-        if ending is not None or len(cells) > _limits.MAX_COLUMNS:
-            return cells, match.end() - len(ending or "")
-    return cells, len(text)
+    for match in re.compile(field).finditer(text, start):
+        inside, plain, ended = match.groups()
+        cells.append(plain if inside is None else inside.replace('""', '"'))
+        if ended is not None or len(cells) > _limits.MAX_COLUMNS:
+            break
+    return cells, match.end()

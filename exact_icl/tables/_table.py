@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
-from ._cells import Cells, evidence
-from ._choice import distinct_names, position
+from ._cells import Cells
+from ._choice import position
 from ._kinds import levels
-from ._layout import Layout
 from ._limits import TableError, quoted
 from ._numbers import mistyped, read_numbers
 
@@ -28,7 +27,8 @@ class Table:
     left_out : dict of str to str
         Why each other column is not used.
     kept : ndarray of bool, of shape (rows in the file,)
-        False for each row that ``skip_bad_rows`` passed over.
+        False for each row that ``skip_bad_rows`` passed over and, unless the table is mixed,
+        for each row whose cells are all empty.
     known : ndarray of shape (n,), or None
         The classes in the ``known`` column, with −1 for its blanks.
     class_names : dict of int to str
@@ -53,7 +53,6 @@ class Table:
     class_names: dict[int, str]
     notes: list[str]
     categorical: list[str]
-    _layout: Layout = field(repr=False)
     _cells: Cells = field(repr=False)
     _decimal: str = field(repr=False)
     _encoding: str = field(repr=False)
@@ -89,16 +88,16 @@ class Table:
         >>> table.column("mass", text=True)
         array(['8.9', '4.8', None], dtype=object)
         """
-        names = distinct_names(self._layout.header)
+        names = self._cells.names
         j = position(name, names, "The request")
-        if names[j] in self.categorical:
-            text = text is None or text
-        elif names[j] in self.columns and not text:
+        if names[j] in self.columns and names[j] not in self.categorical and not text:
             return self.x[:, self.columns.index(names[j])].copy()
+        if text is None and (names[j] in self.categorical or j in self._cells.declared):
+            text = True
         cells = self._cells.column(j)
         if not text:
             both = read_numbers(cells)
-            values = both[evidence(both) < 0 if evidence(both) else self._decimal == ","]
+            values = both[both.evidence < 0 if both.evidence else self._decimal == ","]
             bad = mistyped(cells, values) & self.kept
             if not bad.any():
                 return values[self.kept]

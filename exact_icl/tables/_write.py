@@ -1,17 +1,21 @@
 """The user's rows, written back with new columns."""
 
-import csv
-import io
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from .._files import replacing
-from ._choice import distinct_names
-from ._numbers import is_number
-from ._records import padded
+from ._cells import distinct_names
+from ._numbers import is_flagged, is_missing, is_number
 from ._table import Table
+
+# Spreadsheets start a formula at any of these, and East Asian ones at the wide forms too.
+_FORMULA = r'(?:[\s"]*+[=＝]|"*+[-+@－＋＠])'
+# In another locale a spreadsheet splits at another character, and then ignores the quotes.
+_SEPARATORS = ",;\t|\r\n"
+_NEEDS_CARE = re.compile(rf'[{_SEPARATORS}"]|^(?:{_FORMULA}|\s*#)')
 
 
 def write_table(
@@ -22,7 +26,7 @@ def write_table(
     The file appears whole or not at all. It keeps the table's decimal mark, and its delimiter
     if that is a semicolon or a tab. It is UTF-8, with a byte-order mark for Excel unless the
     table was plain UTF-8. Text that a spreadsheet would run as a formula gains a leading
-    apostrophe.
+    apostrophe, also where it follows a character at which another locale would split the cell.
 
     Parameters
     ----------
@@ -48,25 +52,24 @@ def write_table(
     """
     if any(len(values) != len(table.x) for values in added.values()):
         raise ValueError(f"added must hold {len(table.x)} values for each new column.")
-    layout, width = table._layout, len(table._layout.header)
-    plain = "," if table._decimal == "." or layout.delimiter == "," else ";"
-    delimiter = layout.delimiter if layout.delimiter in ";\t" else plain
-    names = distinct_names([*layout.header, *added])
-    header = [*layout.header, *names[width:]] if layout.header_line else names
-    new_cells = zip(*added.values(), strict=True)
-    rows = (record.cells for kind, record in layout.walk() if kind == "row")
+    read = table._cells.delimiter
+    delimiter = read if read in ",;\t" else "," if table._decimal == "." else ";"
     with replacing(path) as stream:
-        encoding = "utf-8" if table._encoding == "utf-8" else "utf-8-sig"
-        text = io.TextIOWrapper(stream, encoding, newline="")
-        writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-        writer.writerow(map(_inert, header))
-        for cells, kept in zip(rows, table.kept, strict=True):
-            new = [_cell(v, table._decimal) for v in next(new_cells, ())] if kept else []
-            # A bad row's surplus cells go last, so that the new columns stay in line.
-            surplus = cells[width:] if any(cells[width:]) else []
-            row = [*padded(cells, width), *padded(new, len(added)), *surplus]
-            writer.writerow(map(_inert, row))
-        text.detach()
+        stream.write(b"" if table._encoding == "utf-8" else "\ufeff".encode())
+        for row in _rows(table, added):
+            line = delimiter.join(_written(cell, delimiter) for cell in row)
+            stream.write((line or '""').encode() + b"\n")
+
+
+def _rows(table: Table, added: Mapping[str, Sequence | np.ndarray]) -> Iterator[list[str]]:
+    cells, new_rows = table._cells, zip(*added.values(), strict=True)
+    names, width = distinct_names([*cells.given_names, *added]), len(cells.chunks)
+    yield names if cells.header is None else [*cells.header, *names[width:]]
+    for i, (row, kept) in enumerate(zip(cells.rows(), table.kept, strict=True)):
+        new = next(new_rows, ()) if kept else [None] * len(added)
+        # A bad row's surplus cells go last, so that the new columns stay in line.
+        surplus = cells.ragged.get(i, [])[width:]
+        yield [*row, *(_cell(value, table._decimal) for value in new), *surplus]
 
 
 def _cell(value: object, decimal: str) -> str:
@@ -75,5 +78,14 @@ def _cell(value: object, decimal: str) -> str:
     return f"{value:.6g}".replace(".", decimal) if isinstance(value, float) else str(value)
 
 
-def _inert(cell: str) -> str:
-    return "'" + cell if cell.startswith(("=", "+", "-", "@")) and not is_number(cell) else cell
+def _written(cell: str, delimiter: str) -> str:
+    """Disarm and quote a cell. The csv module would quote only for its own delimiter."""
+    if not _NEEDS_CARE.search(cell):
+        return cell
+    bare = cell.strip(" ")
+    if is_number(bare) or is_flagged(bare) or is_missing(bare):
+        return f'"{cell}"' if re.search(f"[{delimiter}\r\n]", cell) else cell
+    others = _SEPARATORS.replace(delimiter, "")
+    cell = re.sub(rf"(?<![^{others}])(?={_FORMULA})", "'", cell)
+    needs_quotes = _NEEDS_CARE.search(cell)
+    return '"' + cell.replace('"', '""') + '"' if needs_quotes else cell

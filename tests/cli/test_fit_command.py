@@ -5,8 +5,10 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from exact_icl import Prior, _cli, datasets, fit, icl, storage
@@ -161,3 +163,59 @@ def test_reproduce_saves_its_figures(run, tmp_path):
     assert run("reproduce", "trap", "--figures", "out")[0] == 0
     assert (tmp_path / "out" / "figure-4.1.png").exists()
     assert "galaxy" in run("reproduce", "andromeda")[2]
+
+
+def test_stored_prior_finds_its_columns_by_name(run, tmp_path):
+    x = np.random.default_rng(0).normal(size=(12, 3)) * [1, 100, 5] + [0, 900, 0]
+    np.savetxt("ab.csv", x[:, :2], delimiter=",", header="a,b")
+    np.savetxt("cba.csv", x[:, ::-1], delimiter=",", header="c,b,a")
+    first = run("fit", "ab.csv", "--prior=default", "--json")[1]
+    (tmp_path / "first.json").write_text(first)
+    assert run("fit", "cba.csv", "--prior=first.json", "--json")[1] == first
+    swapped = run("fit", "cba.csv", "--prior=first.json", "--json", "--columns=b,a")[1]
+    prior = storage.from_json(swapped).result.prior
+    np.testing.assert_allclose(prior.mu, x[:, 1::-1].mean(axis=0))
+    np.testing.assert_allclose(prior.xi, np.diag(x[:, 1::-1].var(axis=0, ddof=1)))
+    assert "not ['c', 'a']" in run("fit", "cba.csv", "--prior=first.json", "--columns=c,a")[2]
+    assert "--known names 'z'" in run("fit", "cba.csv", "--prior=first.json", "--known=z")[2]
+    assert "'b' is excluded" in run("fit", "cba.csv", "--prior=first.json", "--exclude=b")[2]
+
+
+def test_warning_gives_the_flag_that_leaves_a_column_out(run):
+    path = str(Path(__file__).parents[1] / "tables" / "files" / "headerless-class.txt")
+    status, _, err = run("fit", path)
+    assert status == 0
+    assert "in column 3." in err
+    assert "--exclude 3." in err
+    assert run("fit", path, "--exclude", "3")[::2] == (0, "")
+
+
+def test_sheet_is_chosen(run):
+    with pd.ExcelWriter("book.xlsx") as book:
+        pd.DataFrame({"u": [1.5, 2.5]}).to_excel(book, sheet_name="old")
+        pd.DataFrame({"v": [1.5, 2.5, 9.5]}).to_excel(book, sheet_name="new")
+    assert "Rows: 3\nColumns used: v" in run("fit", "book.xlsx", "--sheet", "new")[1]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--known=4 --hierarchy --plot=p.svg",
+        "--json --prior=default",
+        "--columns=4",
+        "--columns=nothing",
+        "--prior=names.json",
+        "--prior=keys.json",
+    ],
+)
+def test_no_control_character_reaches_the_terminal(run, tmp_path, flags):
+    nasty = "\x1b[2J\x07\x9b\u202e"
+    rows = [f"{i * i}.5,{i % 2},{nasty},{nasty * (i < 2)}\n" for i in range(16)]
+    header = ",".join(name + nasty for name in "abcd")
+    (tmp_path / "t.csv").write_text("".join([header, "\n", *rows]), "utf-8")
+    stored = json.loads(storage.to_json(fit([0, 1]), columns=[nasty]))
+    (tmp_path / "names.json").write_text(json.dumps(stored))
+    (tmp_path / "keys.json").write_text(json.dumps(stored | {"prior": {nasty: 1}}))
+    text = "".join(run("fit", "t.csv", *flags.split())[1:])
+    assert "\\x1b[2J" in text
+    assert text.replace("\n", "").isprintable()

@@ -60,3 +60,13 @@ def test_any_column_comes_as_numbers_or_text():
 def test_mistyped_number_is_not_taken_for_a_gap():
     with pytest.raises(TableError, match=r"Line 6, column 2.*'1O'"):
         read_table(BIRDS + b"5,1O,2.0,m,FALSE\n", mixed=True)
+
+
+def test_spellings_of_one_category_are_joined_or_pointed_out():
+    table = read_table("a,b\ncafé,Yes\ncafe\u0301,no\ntea,yes.".encode(), mixed=True)
+    assert table.column("a").tolist() == ["café", "café", "tea"]
+    assert table.notes[0].startswith("In 'b', 'Yes' and 'yes.' are two categories.")
+
+
+def test_unit_in_every_cell_is_named():
+    assert "'3.5 kg', which would" in read_table(b"x,w\n1.5,3.5 kg\n2.5,4 kg").left_out["w"]

@@ -99,11 +99,14 @@ def test_encodings_are_detected(encoding):
         ("x,y\n7,5.25,\n10,4.5,", [[7, 5.25], [10, 4.5]]),
         ("Results, spring\n591,5.25,3\n605,4.5,6", [[591, 5.25, 3], [605, 4.5, 6]]),
         ('"x"\n"2" 5.25\n"5" 4.5', [[5.25], [4.5]]),
-        ('n,x\n",1.5\n",2.5\na,3.5', [[1.5], [2.5], [3.5]]),
         ("addr,x\n9021 Broadway,4\n8203 Broadway,7", [[4], [7]]),
         ("# x,y\n47,902\n57,820", [[47, 902], [57, 820]]),
         ("x y\n1.5 2\n#run 2\n2.5 7", [[1.5, 2], [2.5, 7]]),
         ("steroid,day\n12,20240105\n47,20240212", [[12], [47]]),
+        ("Title;\n# name;x\na;69\nb;79", [[69], [79]]),
+        ("Report, spring\nLee, A|57.5\nKim, B|61.5", [[57.5], [61.5]]),
+        ("# made in May, 2024\nio,7.5\nrhea,4.5", [[7.5], [4.5]]),
+        ("a\nlong\nlist\nof\nnotes\n\nmass\n14.5\n46.5", [[14.5], [46.5]]),
         ("#,u,v\n#1,5,6\n#2,7,9", [[5, 6], [7, 9]]),
     ],
 )
@@ -114,8 +117,9 @@ def test_layouts_that_need_care(text, values):
 @pytest.mark.parametrize(
     ("text", "flag", "option", "first"),
     [
-        ("12,5\n13,7", "--delimiter", {"delimiter": "none"}, [12.5]),
-        ("12,5\n17,7", "--delimiter", {"delimiter": "comma"}, [12, 5]),
+        ("12 500\n17 700", "--delimiter", {"delimiter": "none"}, [12500]),
+        ("12 500\n17 700", "--delimiter", {"delimiter": "space"}, [12, 500]),
+        ("1 d,7 d\n5.5,2\n3.5,4", "--header", {"header": 1}, [5.5, 2]),
         ("u;v\n1,234;5\n2,345;9", "--decimal", {"decimal": "comma"}, [1.234, 5]),
         ("u;v\n1.234;5\n2.345;9", "--decimal", {"decimal": "comma"}, [1234, 5]),
         ("s,400,450\na,1.5,2.5\nb,1.1,2.1\nc,1.2,2.7", "--header", {"header": 1}, [1.5, 2.5]),
