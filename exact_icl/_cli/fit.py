@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
+from .._checks import reordering
 from .._text import aligned, printable
 from ..model.posterior import Posterior
 from ..search.exhaustive import exhaustive_icl
@@ -91,12 +92,12 @@ def _stored_prior(table: Table, stored: storage.Stored, path: str) -> Prior:
     prior, names = stored.result.prior, stored.columns
     if names is None or names == table.columns:
         return prior
-    if sorted(names) != sorted(table.columns):
+    order = reordering(names, table.columns)
+    if order is None:
         raise ValueError(
             f"The prior in {path} is for the columns {names}, not {table.columns}. "
             "Choose the same ones with --columns, or drop that flag."
         )
-    order = [names.index(name) for name in table.columns]
     return Prior(prior.alpha, prior.tau, prior.mu[order], prior.nu, prior.xi[np.ix_(order, order)])
 
 
