@@ -1,0 +1,57 @@
+"""What every version starts from: checked rows, a family, and the prior over partitions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Ints, Seed
+from .._checks import as_known
+from ..families import Family, Gaussian
+from ..model.prior import Prior
+from ..search.fast import fit
+from ._prior import PartitionPrior
+
+# The paper's choice, for a family, which has no α of its own.
+_ALPHA = 4.0
+
+
+class Model(NamedTuple):
+    """The data and everything that is assumed about them."""
+
+    x: Floats
+    family: Family
+    prior: PartitionPrior
+    known: Ints
+    learned: bool
+
+
+def as_model(
+    x: ArrayLike,
+    prior: Prior | Family | None,
+    alpha: float | None,
+    k_prior: Any,
+    known: ArrayLike | None,
+    learned: bool,
+    rng: Seed,
+) -> tuple[Model, Ints | None]:
+    """Check the user's arguments. With no prior, learn one, and also return the labels found."""
+    labels = None
+    if prior is None:
+        result = fit(x, known=known, rng=rng)
+        prior, labels, learned = result.prior, result.labels, True
+    if not isinstance(prior, Prior | Family):
+        raise ValueError(
+            f"prior must be a Prior, a Family from exact_icl.families, or None, not {prior!r}."
+        )
+    if alpha is None:
+        alpha = prior.alpha if isinstance(prior, Prior) else _ALPHA
+    family = Gaussian(prior) if isinstance(prior, Prior) else prior
+    data = family.check(x).copy()
+    classes, partitions = as_known(known, len(data)), PartitionPrior(len(data), alpha, k_prior)
+    if (count := len(np.unique(classes[classes >= 0]))) > partitions.max_clusters:
+        raise ValueError(
+            f"known has {count} classes, but k_prior allows at most {partitions.max_clusters} "
+            "components. Give more components some probability."
+        )
+    return Model(data, family, partitions, classes, bool(learned)), labels

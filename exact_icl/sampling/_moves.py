@@ -1,0 +1,173 @@
+"""The two kinds of proposal, and the Metropolis–Hastings rule that judges them both."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_expit, softmax
+
+from .._arrays import Bools, Floats, Ints
+from ._target import Chains, Target, members, of_rows, sizes, without_gaps
+
+# The share of merges whose second group is chosen blindly, so that any split can be undone.
+_BLIND = 0.1
+
+
+class Proposal(NamedTuple):
+    """A new partition z′ for each chain, and log q(z | z′) − log q(z′ | z)."""
+
+    z: Ints  # (C, n)
+    log_q_ratio: Floats  # (C,)
+
+
+def metropolis_hastings(
+    target: Target, chains: Chains, proposal: Proposal, rng: np.random.Generator
+) -> tuple[Chains, Bools]:
+    """Accept each proposal with the probability min(1, π(z′) q(z | z′) / π(z) q(z′ | z))."""
+    log_weight = chains.log_weight.copy()
+    if (changed := (proposal.z != chains.z).any(axis=1)).any():
+        log_weight[changed] = target.log_weight(proposal.z[changed])
+    log_ratio = log_weight - chains.log_weight + proposal.log_q_ratio
+    accepted = log_ratio > -rng.exponential(size=len(log_ratio))  # the log of a uniform draw
+    z = np.where(accepted[:, None], proposal.z, chains.z)
+    return Chains(z, np.where(accepted, log_weight, chains.log_weight)), accepted
+
+
+def reallocate(target: Target, z: Ints, block: Ints, rng: np.random.Generator) -> Proposal:
+    """Draw new groups for a block of rows, each as if it were the only one.
+
+    A row joins a group that has rows outside the block, or stands alone. For a block of one row
+    this is the Gibbs step. A larger group that lies wholly inside the block is left as it is,
+    since no such draw could bring it back.
+    """
+    old, size = z[:, block], sizes(z)
+    alone = size.shape[1]  # the label that stands for a group of one's own
+    is_open = size > sizes(np.column_stack([old, np.full(len(z), alone)]))[:, :alone]
+    is_closed = ~is_open & (size > 1)
+    outside = members(z, is_open)
+    outside[:, block] = False
+
+    k = np.count_nonzero(is_open | is_closed, axis=1)
+    log_q = np.full((len(z), alone + 1, len(block)), -np.inf)
+    log_q[:, :alone][is_open] = target.log_join(target.rows.sums(outside), block)
+    log_q[:, alone] = (target.prior.log_v(k + 1) - target.prior.log_v(k))[:, None]
+    log_q[:, alone] += target.log_alone[block]
+
+    back = np.where(of_rows(is_open, old), old, alone)
+    forth = _draw(np.exp(log_q - log_q.max(axis=1, keepdims=True)), rng)
+    moves = ~of_rows(is_closed, old) & (forth != back)
+    chain, row = np.nonzero(moves)
+    log_odds = log_q[chain, back[moves], row] - log_q[chain, forth[moves], row]
+
+    new = z.copy()
+    fresh = np.cumsum(moves & (forth == alone), axis=1) - 1
+    new[:, block] = np.where(moves, forth + (forth == alone) * fresh, old)
+    return Proposal(without_gaps(new), np.bincount(chain, log_odds, len(z)).astype(float))
+
+
+def split_or_merge(target: Target, z: Ints, rng: np.random.Generator) -> Proposal:
+    """Draw two rows i and j. If they share a group, split it between them; if not, merge theirs.
+
+    The same two rows propose the way back. Known rows stay on the side of i, so a group that has
+    any is never the one to be absorbed.
+    """
+    chain, rows = np.arange(len(z)), np.arange(z.shape[1])
+    first = rng.integers(z.max(axis=1) + 1)
+    i = _draw(z == first[:, None], rng)
+    p_second = _p_second_group(target, z, i)
+    second = _draw(p_second, rng)
+    in_first, in_second = z == first[:, None], z == second[:, None]
+    j = _draw(in_second & (rows != i[:, None]), rng)
+
+    splits = first == second
+    possible = np.where(
+        splits, (in_first.sum(axis=1) > 1) & target.free[j], (target.free | ~in_second).all(axis=1)
+    )
+    new, log_q_ratio = z.copy(), np.zeros(len(z))
+    if not possible.any():
+        return Proposal(new, log_q_ratio)
+
+    chain = chain[possible]
+    z, i, j, splits, in_second = (a[chain] for a in (z, i, j, splits, in_second))
+    union = in_first[chain] | in_second
+    with_j, log_q_split = _allocate(target, union, i, j, splits, in_second, rng)
+    label = np.where(splits, z.max(axis=1) + 1, first[chain])
+    new[chain] = after = without_gaps(np.where(with_j, label[:, None], z))
+    log_q_ratio[chain] = (
+        _log_p_pair(after, i, j, _p_second_group(target, after, i))
+        - _log_p_pair(z, i, j, p_second[chain])
+        + np.where(splits, -log_q_split, log_q_split)
+    )
+    return Proposal(new, log_q_ratio)
+
+
+def _p_second_group(target: Target, z: Ints, i: Ints) -> Floats:
+    """Give half the probability to the group of row i, and half to those that i would fit."""
+    chain = np.arange(len(z))
+    others = sizes(z) > 0
+    others[chain, z[chain, i]] = False
+    p = np.zeros(others.shape)
+    if others.any():
+        rows, some = target.rows, others.any(axis=1)
+        sums, lone = rows.sums(members(z, others)), rows.take(i).sums(np.eye(len(z), dtype=bool))
+        joined = rows.add(sums, lone[np.nonzero(others)[0]])
+        log_fit = np.full(others.shape, -np.inf)
+        log_fit[others] = rows.evidence(joined) - rows.evidence(sums)
+        blind = others[some] / others[some].sum(axis=1, keepdims=True)
+        p[some] = (_BLIND * blind + (1 - _BLIND) * softmax(log_fit[some], axis=1)) / 2
+    p[chain, z[chain, i]] = 1 - p.sum(axis=1)
+    return p
+
+
+def _log_p_pair(z: Ints, i: Ints, j: Ints, p_second: Floats) -> Floats:
+    """Return the log probability of drawing a first group, i from it, a second, and j from that."""
+    chain, size = np.arange(len(z)), sizes(z)
+    first, second = z[chain, i], z[chain, j]
+    choices = (z.max(axis=1) + 1) * size[chain, first] * (size[chain, second] - (first == second))
+    return np.log(p_second[chain, second] / choices)
+
+
+def _allocate(
+    target: Target,
+    union: Bools,
+    i: Ints,
+    j: Ints,
+    splits: Bools,
+    in_second: Bools,
+    rng: np.random.Generator,
+) -> tuple[Bools, Floats]:
+    """Deal the rows of ``union`` to the side of i or of j, each given the rows dealt before it.
+
+    A chain that splits draws the sides. One that merges is dealt the sides that it already has,
+    to learn how likely a split would be to restore them. Return j's side, and its log probability.
+    """
+    rows = np.arange(union.shape[1])
+    with_i, with_j = (rows == i[:, None]) | (union & ~target.free), rows == j[:, None]
+    waiting, log_q = union & ~with_i & ~with_j, np.zeros(len(union))
+    sums = target.rows.sums(np.stack([with_i, with_j], axis=1))
+    for batch in _doubling_batches(rng.permutation(rows[target.free])):
+        chain = np.flatnonzero(waiting[:, batch].any(axis=1))
+        batch = batch[waiting[:, batch].any(axis=0)]
+        if not len(batch):
+            continue
+        cells = np.ix_(chain, batch)
+        log_join = target.log_join(sums[chain], batch)
+        log_odds = log_join[:, 1] - log_join[:, 0]
+        drawn = rng.logistic(size=log_odds.shape) < log_odds
+        to_j, dealt = np.where(splits[chain, None], drawn, in_second[cells]), waiting[cells]
+        log_q[chain] += (log_expit(np.where(to_j, log_odds, -log_odds)) * dealt).sum(axis=1)
+        with_j[cells] |= dealt & to_j
+        gained = target.rows.take(batch).sums(np.stack([dealt & ~to_j, dealt & to_j], axis=1))
+        sums[chain] = target.rows.add(sums[chain], gained)
+    return with_j, log_q
+
+
+def _doubling_batches(order: Ints) -> list[Ints]:
+    """Cut rows into batches, each as large as all before it, so that there are only log n."""
+    return np.split(order, 2 ** np.arange(1, len(order).bit_length()))
+
+
+def _draw(weights: np.ndarray, rng: np.random.Generator) -> Ints:
+    """Draw an index along axis 1, with a probability proportional to its weight."""
+    running = np.cumsum(weights, axis=1)
+    total = running[:, -1:]
+    return np.count_nonzero(running < (1 - rng.random(total.shape)) * total, axis=1)

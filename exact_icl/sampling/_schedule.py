@@ -1,0 +1,98 @@
+"""How many chains to run, and for how long.
+
+Times are predicted from the size of the problem and never measured, so that a seed gives the same
+draws on a slow machine as on a fast one. They are seconds on one core, within a factor of about 3.
+"""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from ._chains import SPLITS, Batch
+from ._target import Target
+
+#: A run of the default length ends at about this time, however imprecise it still is.
+BUDGET = 30.0
+#: Each round makes the run this many times as long, and all the earlier rounds become warm-up.
+GROWTH = 3
+#: The first round's sweeps, and those of the shortest default run.
+FIRST_ROUND, LEAST_SWEEPS = 10, 90
+# A default run is refused if even the shortest would take this long.
+_TOO_LONG = 600.0
+# As many chains are run as could each make this many sweeps, within bounds. Four can show a
+# disagreement, and more than 256 save no more of Python's time.
+_AMPLE_SWEEPS, _CHAINS = 1000, (4, 256)
+# Once a batch's sweep takes this long, Python's share is small, and it may as well be divided.
+_BATCH_SECONDS = 0.03
+
+# Seconds for: Python's part in one step of a move; one random choice between a row and a group;
+# one term of a matrix product; one term of an evidence; one group's call to a careful arithmetic.
+_STEP, _CHOICE, _PRODUCT, _TERM, _CAREFUL = 200e-6, 25e-9, 0.1e-9, 20e-9, 40e-6
+
+
+class Cost(NamedTuple):
+    """The seconds that one sweep of a batch takes."""
+
+    shared: float
+    each_chain: float
+
+
+def sweep_cost(target: Target, k: float, blocks: int) -> Cost:
+    """Predict the time of a sweep, for chains that have about k groups."""
+    rows, n = target.rows, len(target.free)
+    width, batches = len(rows.take(slice(0)).total()), np.log2(n)
+    to_predict = n * (rows.cost * 1e-9 + _CHOICE)
+    to_sum = n * (1e-9 + width * _PRODUCT) + rows.careful * _CAREFUL
+    to_score = rows.take([0]).cost * 1e-9 + width * _TERM + rows.careful * _CAREFUL
+    reallocating = k * (to_predict + 2 * blocks * (to_sum + to_score))
+    splitting = 2 * to_predict + (3 * k + 2) * to_sum + (3 * k + 2 * batches) * to_score
+    shared = _STEP * (2 * blocks + SPLITS * (batches + 4)) + (1 + SPLITS) * n * width * _TERM / 4
+    return Cost(shared, reallocating + SPLITS * splitting)
+
+
+def seconds_per_sweep(target: Target, batches: list[Batch]) -> float:
+    """Predict the time of one sweep of all the chains, from where they stand."""
+    costs = [sweep_cost(target, b.z.max(axis=1).mean() + 1, b.blocks) for b in batches]
+    return sum(c.shared + c.each_chain * len(b.z) for c, b in zip(costs, batches, strict=True))
+
+
+def default_chains(cost: Cost) -> int:
+    return int(np.clip(BUDGET / (_AMPLE_SWEEPS * cost.each_chain), *_CHAINS))
+
+
+def batch_count(cost: Cost, chains: int) -> int:
+    """Return the number of batches: at least two, so that a second worker always helps."""
+    return int(np.clip(np.ceil(chains * cost.each_chain / _BATCH_SECONDS), 2, chains))
+
+
+def check_affordable(seconds_each: float) -> None:
+    """Warn of a default run that must overrun its time, and refuse one that would by far."""
+    seconds = LEAST_SWEEPS * seconds_each
+    problem = (
+        f"On data of this size the shortest useful run takes roughly {seconds / 60:.0f} minute(s) "
+        "of processor time. Use a sample of the rows, fewer columns or the Diagonal family"
+    )
+    if seconds > _TOO_LONG:
+        raise ValueError(f"{problem}, or pass sweeps= to run it all the same.")
+    if seconds > 2 * BUDGET:
+        warnings.warn(f"{problem}, or share the chains among workers.", stacklevel=4)
+
+
+def fixed_rounds(sweeps: int) -> list[int]:
+    """Return the lengths of rounds that end with ``sweeps``, after half as many of warm-up."""
+    ends = [sweeps // 2]
+    while ends[0] >= GROWTH * FIRST_ROUND:
+        ends.insert(0, ends[0] // GROWTH)
+    return [*np.diff([0, *ends]).tolist(), sweeps]
+
+
+def next_round(done: int, spent: float, seconds_each: float) -> int:
+    """Return the length of a default run's next round, or 0 if there is no time for one."""
+    full, affordable = (GROWTH - 1) * done or FIRST_ROUND, int((BUDGET - spent) / seconds_each)
+    if done < LEAST_SWEEPS:
+        return full
+    if affordable < done:  # it would hardly be longer than the round that it replaces
+        return 0
+    # If no round could follow this one, let it take all the time that is left.
+    return affordable if affordable < full + GROWTH * done else full
