@@ -48,7 +48,7 @@ def reallocate(target: Target, z: Ints, block: Ints, rng: np.random.Generator) -
 
     k = np.count_nonzero(is_open | is_closed, axis=1)
     log_q = np.full((len(z), alone + 1, len(block)), -np.inf)
-    log_q[:, :alone][is_open] = target.log_join(target.rows.sums(outside), block)
+    log_q[:, :alone][is_open] = target.log_join(target.rows.sums(outside), target.rows.take(block))
     log_q[:, alone] = (target.prior.log_v(k + 1) - target.prior.log_v(k))[:, None]
     log_q[:, alone] += target.log_alone[block]
 
@@ -65,65 +65,59 @@ def reallocate(target: Target, z: Ints, block: Ints, rng: np.random.Generator) -
 
 
 def split_or_merge(target: Target, z: Ints, rng: np.random.Generator) -> Proposal:
-    """Draw two rows i and j. If they share a group, split it between them; if not, merge theirs.
+    """Draw a group, and a row i in it. Then split the group, or merge another into it.
 
-    The same two rows propose the way back. Known rows stay on the side of i, so a group that has
-    any is never the one to be absorbed.
+    A split draws a second row j from the same group, to begin the new one. A merge draws j from
+    the group that it absorbs, so the same two rows propose the way back. Known rows stay on the
+    side of i, so a group that has any is never absorbed.
     """
-    chain, rows = np.arange(len(z)), np.arange(z.shape[1])
-    first = rng.integers(z.max(axis=1) + 1)
-    i = _draw(z == first[:, None], rng)
-    p_second = _p_second_group(target, z, i)
-    second = _draw(p_second, rng)
-    in_first, in_second = z == first[:, None], z == second[:, None]
-    j = _draw(in_second & (rows != i[:, None]), rng)
+    k = z.max(axis=1) + 1
+    first, splits = rng.integers(k), rng.random(len(z)) < 1 / 2
+    in_first, merges = z == first[:, None], ~splits & (k > 1)
+    i = _draw(in_first, rng)
+    second, p_second = first.copy(), np.ones(len(z))
+    if merges.any():
+        p = _p_partner(target, z[merges], i[merges])
+        second[merges] = _draw(p, rng)
+        p_second[merges] = p[np.arange(len(p)), second[merges]]
+    in_second = z == second[:, None]
+    j = _draw(in_second & (np.arange(z.shape[1]) != i[:, None]), rng)
 
-    splits = first == second
-    possible = np.where(
-        splits, (in_first.sum(axis=1) > 1) & target.free[j], (target.free | ~in_second).all(axis=1)
-    )
-    new, log_q_ratio = z.copy(), np.zeros(len(z))
-    if not possible.any():
+    splits &= (in_first.sum(axis=1) > 1) & target.free[j]
+    merges &= (target.free | ~in_second).all(axis=1)
+    new, log_q_ratio, chain = z.copy(), np.zeros(len(z)), np.flatnonzero(splits | merges)
+    if not len(chain):
         return Proposal(new, log_q_ratio)
 
-    chain = chain[possible]
-    z, i, j, splits, in_second = (a[chain] for a in (z, i, j, splits, in_second))
-    union = in_first[chain] | in_second
-    with_j, log_q_split = _allocate(target, union, i, j, splits, in_second, rng)
-    label = np.where(splits, z.max(axis=1) + 1, first[chain])
+    z, i, j, splits, in_second = z[chain], i[chain], j[chain], splits[chain], in_second[chain]
+    with_j, log_q = _allocate(target, in_first[chain] | in_second, i, j, splits, in_second, rng)
+    label = np.where(splits, k[chain], first[chain])
     new[chain] = after = without_gaps(np.where(with_j, label[:, None], z))
-    log_q_ratio[chain] = (
-        _log_p_pair(after, i, j, _p_second_group(target, after, i))
-        - _log_p_pair(z, i, j, p_second[chain])
-        + np.where(splits, -log_q_split, log_q_split)
-    )
+    forth, back = _log_p_pair(z, i, j) + np.log(p_second[chain]), _log_p_pair(after, i, j)
+    if splits.any():
+        p = _p_partner(target, after[splits], i[splits])
+        back[splits] += np.log(p[np.arange(len(p)), label[splits]])
+    log_q_ratio[chain] = back - forth + np.where(splits, -log_q, log_q)
     return Proposal(new, log_q_ratio)
 
 
-def _p_second_group(target: Target, z: Ints, i: Ints) -> Floats:
-    """Give half the probability to the group of row i, and half to those that i would fit."""
-    chain = np.arange(len(z))
-    others = sizes(z) > 0
+def _p_partner(target: Target, z: Ints, i: Ints) -> Floats:
+    """Return the probability of merging each other group into row i's: high if i would fit it."""
+    rows, chain, others = target.rows, np.arange(len(z)), sizes(z) > 0
     others[chain, z[chain, i]] = False
-    p = np.zeros(others.shape)
-    if others.any():
-        rows, some = target.rows, others.any(axis=1)
-        sums, lone = rows.sums(members(z, others)), rows.take(i).sums(np.eye(len(z), dtype=bool))
-        joined = rows.add(sums, lone[np.nonzero(others)[0]])
-        log_fit = np.full(others.shape, -np.inf)
-        log_fit[others] = rows.evidence(joined) - rows.evidence(sums)
-        blind = others[some] / others[some].sum(axis=1, keepdims=True)
-        p[some] = (_BLIND * blind + (1 - _BLIND) * softmax(log_fit[some], axis=1)) / 2
-    p[chain, z[chain, i]] = 1 - p.sum(axis=1)
-    return p
+    sums, lone = rows.sums(members(z, others)), rows.take(i).sums(np.eye(len(z), dtype=bool))
+    log_fit = np.full(others.shape, -np.inf)
+    log_fit[others] = rows.evidence(rows.add(sums, lone[others.nonzero()[0]])) - rows.evidence(sums)
+    blind = others / others.sum(axis=1, keepdims=True)
+    return _BLIND * blind + (1 - _BLIND) * softmax(log_fit, axis=1)
 
 
-def _log_p_pair(z: Ints, i: Ints, j: Ints, p_second: Floats) -> Floats:
-    """Return the log probability of drawing a first group, i from it, a second, and j from that."""
+def _log_p_pair(z: Ints, i: Ints, j: Ints) -> Floats:
+    """Return the log probability of drawing i's group, i from it, and j from j's group."""
     chain, size = np.arange(len(z)), sizes(z)
     first, second = z[chain, i], z[chain, j]
     choices = (z.max(axis=1) + 1) * size[chain, first] * (size[chain, second] - (first == second))
-    return np.log(p_second[chain, second] / choices)
+    return -np.log(choices)
 
 
 def _allocate(
@@ -143,20 +137,21 @@ def _allocate(
     rows = np.arange(union.shape[1])
     with_i, with_j = (rows == i[:, None]) | (union & ~target.free), rows == j[:, None]
     waiting, log_q = union & ~with_i & ~with_j, np.zeros(len(union))
-    sums = target.rows.sums(np.stack([with_i, with_j], axis=1))
+    placed = np.flatnonzero((with_i | with_j).any(axis=0))
+    sums = target.rows.take(placed).sums(np.stack([with_i[:, placed], with_j[:, placed]], axis=1))
     for batch in _doubling_batches(rng.permutation(rows[target.free])):
-        chain = np.flatnonzero(waiting[:, batch].any(axis=1))
-        batch = batch[waiting[:, batch].any(axis=0)]
+        due = waiting[:, batch]
+        chain, batch = np.flatnonzero(due.any(axis=1)), batch[due.any(axis=0)]
         if not len(batch):
             continue
-        cells = np.ix_(chain, batch)
-        log_join = target.log_join(sums[chain], batch)
+        cells, part = np.ix_(chain, batch), target.rows.take(batch)
+        log_join = target.log_join(sums[chain], part)
         log_odds = log_join[:, 1] - log_join[:, 0]
         drawn = rng.logistic(size=log_odds.shape) < log_odds
         to_j, dealt = np.where(splits[chain, None], drawn, in_second[cells]), waiting[cells]
         log_q[chain] += (log_expit(np.where(to_j, log_odds, -log_odds)) * dealt).sum(axis=1)
         with_j[cells] |= dealt & to_j
-        gained = target.rows.take(batch).sums(np.stack([dealt & ~to_j, dealt & to_j], axis=1))
+        gained = part.sums(np.stack([dealt & ~to_j, dealt & to_j], axis=1))
         sums[chain] = target.rows.add(sums[chain], gained)
     return with_j, log_q
 

@@ -52,9 +52,9 @@ class PartitionPosterior(ABC):
     >>> posterior
     ExactPosterior(p_clusters={2: 0.92, 3: 0.07})
     >>> posterior.coclustering([0, 1, 2]).round(2)
-    array([[1.  , 0.94, 0.  ],
-           [0.94, 1.  , 0.  ],
-           [0.  , 0.  , 1.  ]])
+    array([[1.  , 0.96, 0.01],
+           [0.96, 1.  , 0.01],
+           [0.01, 0.01, 1.  ]])
     """
 
     def __init__(self, model: Model, p_clusters: dict[int, float]) -> None:

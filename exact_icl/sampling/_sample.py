@@ -76,7 +76,7 @@ def sample_partitions(
     sweeps : int, optional
         The sweeps that each chain keeps, after half as many of warm-up. By default the run goes
         on until every probability of K has a standard error under 0.005, or it has done about
-        half a minute's work.
+        45 seconds' work.
     rng : int, numpy.random.Generator or None
         The seed or the source of random numbers.
     workers : int or map-like callable
@@ -94,7 +94,7 @@ def sample_partitions(
     ConvergenceWarning
         If the chains disagree, or have too few effective draws.
     UserWarning
-        If ``sweeps`` is not given and the shortest run would take over a minute. Beyond about
+        If ``sweeps`` is not given and the shortest run would take over 90 seconds. Beyond about
         ten minutes it is refused.
 
     Examples
@@ -147,6 +147,8 @@ def _run(
     kept = np.clip(_KEPT_LABELS // len(model.x), *_KEPT_DRAWS)
 
     def run_round(done: int, length: int) -> Draws:
+        nonlocal target
+        target = target_for(model, np.array([batch.z[0] for batch in batches]))
         task = partial(advance, target, length, int(np.ceil(chains * length / kept)))
         title = f"Sweeps {done + 1} to {done + length}, batches of chains"
         batches[:], stretches = zip(*run_all(task, batches, workers, title, progress), strict=True)

@@ -13,7 +13,7 @@ from ._chains import SPLITS, Batch
 from ._target import Target
 
 #: A run of the default length ends at about this time, however imprecise it still is.
-BUDGET = 30.0
+BUDGET = 45.0
 #: Each round makes the run this many times as long, and all the earlier rounds become warm-up.
 GROWTH = 3
 #: The first round's sweeps, and those of the shortest default run.
@@ -23,12 +23,12 @@ _TOO_LONG = 600.0
 # As many chains are run as could each make this many sweeps, within bounds. Four can show a
 # disagreement, and more than 256 save no more of Python's time.
 _AMPLE_SWEEPS, _CHAINS = 1000, (4, 256)
-# Once a batch's sweep takes this long, Python's share is small, and it may as well be divided.
-_BATCH_SECONDS = 0.03
+# Chains are divided into as many batches as keep the work that a batch shares below this part.
+_SHARED = 0.2
 
 # Seconds for: Python's part in one step of a move; one random choice between a row and a group;
 # one term of a matrix product; one term of an evidence; one group's call to a careful arithmetic.
-_STEP, _CHOICE, _PRODUCT, _TERM, _CAREFUL = 200e-6, 25e-9, 0.1e-9, 20e-9, 40e-6
+_STEP, _CHOICE, _PRODUCT, _TERM, _CAREFUL = 300e-6, 35e-9, 0.1e-9, 20e-9, 60e-6
 
 
 class Cost(NamedTuple):
@@ -46,8 +46,9 @@ def sweep_cost(target: Target, k: float, blocks: int) -> Cost:
     to_sum = n * (1e-9 + width * _PRODUCT) + rows.careful * _CAREFUL
     to_score = rows.take([0]).cost * 1e-9 + width * _TERM + rows.careful * _CAREFUL
     reallocating = k * (to_predict + 2 * blocks * (to_sum + to_score))
-    splitting = 2 * to_predict + (3 * k + 2) * to_sum + (3 * k + 2 * batches) * to_score
-    shared = _STEP * (2 * blocks + SPLITS * (batches + 4)) + (1 + SPLITS) * n * width * _TERM / 4
+    splitting = 2 * to_predict + (2 * k + 2) * to_sum + (3 * k + 4 * batches) * to_score
+    steps = 2 * blocks + SPLITS * (batches + 4)
+    shared = _STEP * steps * target.families + n * width * _TERM * (1 + SPLITS) / 2
     return Cost(shared, reallocating + SPLITS * splitting)
 
 
@@ -58,12 +59,14 @@ def seconds_per_sweep(target: Target, batches: list[Batch]) -> float:
 
 
 def default_chains(cost: Cost) -> int:
-    return int(np.clip(BUDGET / (_AMPLE_SWEEPS * cost.each_chain), *_CHAINS))
+    """Return the chains that could run amply, or that cost little beside what they share."""
+    ample = BUDGET / (_AMPLE_SWEEPS * cost.each_chain)
+    return int(np.clip(max(ample, 2 * cost.shared / cost.each_chain), *_CHAINS))
 
 
 def batch_count(cost: Cost, chains: int) -> int:
     """Return the number of batches: at least two, so that a second worker always helps."""
-    return int(np.clip(np.ceil(chains * cost.each_chain / _BATCH_SECONDS), 2, chains))
+    return int(np.clip(_SHARED * chains * cost.each_chain / cost.shared, 2, chains))
 
 
 def check_affordable(seconds_each: float) -> None:

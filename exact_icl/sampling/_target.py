@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
+from ..families import Product
 from ..families._arithmetic import Arithmetic
 from ..families._partition import group_terms
 from ._model import Model
@@ -32,9 +33,10 @@ class Target:
 
     def __init__(self, model: Model, rows: Arithmetic) -> None:
         self.rows, self.prior, self.free = rows, model.prior, model.known < 0
+        self.families = len(model.family.blocks) if isinstance(model.family, Product) else 1
         nobody = rows.take(slice(0)).total()
         #: Each row's factor c({i}), as a group of its own.
-        self.log_alone = self.log_join(nobody[None], slice(None))[0]
+        self.log_alone = self.log_join(nobody[None], rows)[0]
 
     def log_weight(self, z: Ints) -> Floats:
         """Return log V(K) + Σ_g log c(g), for each chain."""
@@ -43,9 +45,9 @@ class Target:
         terms[filled] = group_terms(self.rows, self.rows.sums(members(z, filled)), self.prior.alpha)
         return self.prior.log_v(filled.sum(axis=1)) + terms.sum(axis=1)
 
-    def log_join(self, sums: Floats, which: Ints | slice) -> Floats:
-        """Return log (α + n_g) f(x_i | x_g), for each group g and each of some rows i."""
-        return np.log(self.prior.alpha + sums[..., :1]) + self.rows.take(which).predictive(sums)
+    def log_join(self, sums: Floats, rows: Arithmetic) -> Floats:
+        """Return log (α + n_g) f(x_i | x_g), for each group g and each of the ``rows`` i."""
+        return np.log(self.prior.alpha + sums[..., :1]) + rows.predictive(sums)
 
 
 def target_for(model: Model, z: Ints) -> Target:
