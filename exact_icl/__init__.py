@@ -7,12 +7,22 @@ doi:10.1007/s40300-015-0064-5. Equation numbers in the docstrings are the paper'
 from ._lazy import on_demand
 
 __version__ = "1.1.0"
-__all__ = ["Partition", "Prior", "Result", "fit", "greedy_combined_icl", "greedy_icl", "icl"]
+__all__ = [
+    "Partition",
+    "Prior",
+    "Result",
+    "fit",
+    "fit_family",
+    "greedy_combined_icl",
+    "greedy_icl",
+    "icl",
+]
 
 # Nothing is imported until it is used, not even typing, so that the command can start to answer
 # Ctrl-C at once. A new name goes in both branches.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .general import fit_family
     from .model.criterion import icl
     from .model.partition import Partition
     from .model.prior import Prior
@@ -26,6 +36,7 @@ else:
         Prior="model.prior",
         Result="search.result",
         fit="search.fast",
+        fit_family="general",
         greedy_combined_icl="search.literal",
         greedy_icl="search.literal",
         icl="model.criterion",

@@ -48,3 +48,12 @@ def by_first_appearance(z: Ints) -> Ints:
     """Renumber labels as 0…K−1 in the order in which they first occur."""
     _, first, inverse = np.unique(z, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[inverse]
+
+
+def keeping_classes(z: Ints, known: Ints) -> Ints:
+    """Give each group of ``z`` its known class as a label, and the rest the lowest left over."""
+    names = np.full(z.max() + 1, -1)
+    names[z[known >= 0]] = known[known >= 0]
+    unnamed = names < 0
+    names[unnamed] = np.setdiff1d(np.arange(len(names)), names)[: unnamed.sum()]
+    return names[z]

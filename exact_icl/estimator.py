@@ -31,7 +31,7 @@ class ExactICL(ClusterMixin, BaseEstimator):
     ----------
     prior : Prior, optional
         The hyperparameters. By default they are learned from the data.
-    effort, n_init, workers
+    n_clusters, effort, n_init, workers
         As for :func:`exact_icl.fit`.
     random_state : int, Generator, RandomState or None
         The seed or the source of random numbers. None is NumPy's global source, which
@@ -66,12 +66,14 @@ class ExactICL(ClusterMixin, BaseEstimator):
         self,
         prior: Prior | None = None,
         *,
+        n_clusters: int | tuple[int, int] | range | None = None,
         effort: float = 1.0,
         n_init: int = 1,
         workers: Workers = 1,
         random_state: Any = 0,
     ) -> None:
         self.prior = prior
+        self.n_clusters = n_clusters
         self.effort = effort
         self.n_init = n_init
         self.workers = workers
@@ -100,7 +102,9 @@ class ExactICL(ClusterMixin, BaseEstimator):
         >>> ExactICL().fit([[0.0], [0.3], [9.0], [9.5]], known=[1, -1, 0, -1]).labels_
         array([1, 1, 0, 0])
         """
-        options: dict = {"effort": self.effort, "n_init": self.n_init, "workers": self.workers}
+        options = {
+            name: getattr(self, name) for name in ("n_clusters", "effort", "n_init", "workers")
+        }
         try:
             data = self._checked(X, reset=True)
             result = fit(data, self.prior, known=known, rng=self._seed(), **options)

@@ -1,10 +1,14 @@
 """Generated problems, shared by the tests."""
 
+from functools import partial
+
 import numpy as np
 from hypothesis import strategies as st
 
 from exact_icl import Prior
+from exact_icl._engine.settings import Settings
 from exact_icl.model.simulate import simulate
+from exact_icl.search import fast
 
 
 def random_prior(rng, b):
@@ -44,3 +48,8 @@ def three_groups(seed=0, size=60, b=2):
     centres = np.zeros((3, b))
     centres[:, :2] = [[0, 0], [14, 2], [5, 13]]
     return centres[labels] + np.random.default_rng(seed).normal(size=(3 * size, b)), labels
+
+
+def sample_only(rows, monkeypatch):
+    """Make ``fit`` treat data of more than ``rows`` rows as large."""
+    monkeypatch.setattr(fast, "Settings", partial(Settings, sample=rows))

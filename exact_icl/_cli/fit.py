@@ -10,6 +10,7 @@ from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
 from .._checks import reordering
 from .._text import aligned, printable
 from ..model.posterior import Posterior
+from ..profiles import Profile, icl_profile
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
 from ..sensitivity import sensitivity
@@ -24,6 +25,8 @@ SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 _MOST_COLUMNS = 500
 # A covariance matrix of more columns does not fit on a screen.
 _MOST_IN_SUMMARY = 8
+# A profile covers this many values of K on each side of the answer, unless a range is given.
+_EITHER_SIDE = 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,17 +40,22 @@ def run(args: argparse.Namespace) -> int:
     table = _read(args, stored)
     with warnings_with_flags(table):
         prior = _stored_prior(table, stored, args.prior) if stored else _prior(table, args)
-        _report(table, _search(table, prior, args), args)
+        _report(table, _search(table, prior, args), prior, args)
     return 0
 
 
-def _report(table: Table, result: Result, args: argparse.Namespace) -> None:
+def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Namespace) -> None:
     posterior = Posterior(table, result.labels, result.prior)
     report = [account(table), _groups(table, result, posterior)]
     if args.hierarchy:
         hierarchy = merge_hierarchy(table, result.labels, result.prior)
         levels = zip(hierarchy.n_clusters, map("{:.2f}".format, hierarchy.icl), strict=True)
         report.append("Merging down to one group\n" + aligned([("K", "ICL"), *levels]))
+    profile = None
+    if args.profile or (args.plot and args.plot_kind == "profile"):
+        profile = _profile(table, result, prior, args)
+    if args.profile:
+        report.append(f"The best partition found for each K\n{profile}")
     if args.sensitivity:
         options = {"rng": args.seed, "workers": args.workers, "progress": True}
         grid = sensitivity(table, result.labels, known=table.known, **options)
@@ -55,7 +63,7 @@ def _report(table: Table, result: Result, args: argparse.Namespace) -> None:
     if args.output:
         write_table(args.output, table, _new_columns(table, result, posterior))
     if args.plot:
-        _plot(table, result, args)
+        _plot(table, result, profile, args)
     if saved := [f"Saved {path}" for path in (args.output, args.plot) if path]:
         report.append("\n".join(saved))
     print("\n\n".join(report), file=sys.stderr if args.json else sys.stdout)
@@ -102,7 +110,7 @@ def _stored_prior(table: Table, stored: storage.Stored, path: str) -> Prior:
 
 
 def _search(table: Table, prior: Prior | None, args: argparse.Namespace) -> Result:
-    options = _given(args, "effort", "k_max", "max_iter", "workers")
+    options = _given(args, "n_clusters", "effort", "k_max", "max_iter", "workers")
     options |= {"known": table.known, "rng": args.seed, "progress": True}
     options |= {"n_init": args.restarts} if args.restarts else {}
     if prior is None or args.algorithm == "fit":
@@ -114,6 +122,15 @@ def _search(table: Table, prior: Prior | None, args: argparse.Namespace) -> Resu
     # Neighbours are judged on standardised columns, as the prior is.
     metric = "seuclidean" if np.ptp(table.x, axis=0).all() else "euclidean"
     return greedy_combined_icl(table, prior, metric=metric, **options)
+
+
+def _profile(
+    table: Table, result: Result, prior: Prior | None, args: argparse.Namespace
+) -> Profile:
+    k, asked = result.n_clusters, args.n_clusters
+    span = asked if asked and asked[0] < asked[1] else (max(1, k - _EITHER_SIDE), k + _EITHER_SIDE)
+    options = _given(args, "effort", "workers") | {"rng": args.seed, "progress": True}
+    return icl_profile(table, prior, n_clusters=span, known=table.known, **options)
 
 
 def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -144,7 +161,7 @@ def _new_columns(table: Table, result: Result, posterior: Posterior) -> dict[str
     return columns
 
 
-def _plot(table: Table, result: Result, args: argparse.Namespace) -> None:
+def _plot(table: Table, result: Result, profile: Profile | None, args: argparse.Namespace) -> None:
     import matplotlib
 
     matplotlib.use("agg")  # the figure goes to a file, so no window is wanted
@@ -153,7 +170,9 @@ def _plot(table: Table, result: Result, args: argparse.Namespace) -> None:
     from .. import plotting
 
     fitted = table, result.labels, result.prior
-    if args.plot_kind == "trace":
+    if profile and args.plot_kind == "profile":
+        axes: Any = plotting.plot_icl_profile(profile)
+    elif args.plot_kind == "trace":
         axes = plotting.plot_trace(result)
     elif args.plot_kind == "hierarchy":
         axes = plotting.plot_hierarchy(merge_hierarchy(*fitted))

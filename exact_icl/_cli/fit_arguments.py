@@ -4,13 +4,14 @@ import argparse
 import os
 from pathlib import Path
 
-from .options import add_seed_and_workers, positive, whole
+from .options import add_seed_and_workers, number_or_range, positive, whole
 from .reading import add_column_flags, add_reading_flags, check_destinations
 
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 HYPERPARAMETERS = ("alpha", "tau", "omega", "nu")
 # Each flag that only some algorithms take, and which they are.
 _APPLIES_TO = {
+    "n_clusters": ("fit",),
     "effort": ("fit",),
     "restarts": ("fit", "greedy", "combined"),
     "k_max": ("greedy", "combined"),
@@ -42,6 +43,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         default="fit",
         help="fit (the default), the paper's Algorithm 1 or 2, or the optimum of up to 14 rows",
     )
+    add(
+        "--n-clusters",
+        type=number_or_range,
+        metavar="K",
+        help="for fit: the number of groups, or a range like 2-8 (default: any)",
+    )
     add("--effort", type=positive, help="for fit: more takes longer and is more thorough")
     add("--restarts", type=whole(1), metavar="N", help="runs (default: 1 for fit, otherwise 10)")
     add("--k-max", type=whole(1), metavar="K", help="for greedy and combined: groups at the start")
@@ -53,11 +60,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--plot", type=Path, metavar="IMAGE", help=f"save a figure: {', '.join(PLOT_FORMATS)}")
     add(
         "--plot-kind",
-        choices=("clusters", "uncertainty", "hierarchy", "trace"),
+        choices=("clusters", "uncertainty", "hierarchy", "trace", "profile"),
         default="clusters",
         help="what --plot draws (default: clusters)",
     )
     add("--hierarchy", action="store_true", help="report the ICL as groups merge down to one")
+    add("--profile", action="store_true", help="report the best ICL for each K near the answer")
     add("--sensitivity", action="store_true", help="report K under the paper's grid of priors")
     add("--json", action="store_true", help="print JSON, and send the report to standard error")
 

@@ -27,6 +27,15 @@ def positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"needs a positive number, not {text!r}")
 
 
+def number_or_range(text: str) -> tuple[int, int]:
+    """Read "4" or "2-8"."""
+    least, dash, most = text.partition("-")
+    ends = least, most if dash else least
+    if not (all(end.isdecimal() for end in ends) and 0 < int(ends[0]) <= int(ends[1])):
+        raise argparse.ArgumentTypeError(f"needs a number from 1 or a range like 2-8, not {text!r}")
+    return int(ends[0]), int(ends[1])
+
+
 def add_seed_and_workers(parser: Any) -> None:
     parser.add_argument("--seed", type=whole(0), default=0, help="the random seed (default: 0)")
     parser.add_argument(

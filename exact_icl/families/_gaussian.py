@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln
 
 from .._arrays import Floats, Ints, gram_root, triangular_inverse
-from ..model._conjugate import Student, log_det
+from ..model._conjugate import Student, empty_group, log_det
 from ..model.prior import Prior, _data_for
 from ._arithmetic import Arithmetic
 from ._family import Family, positive
-from ._gaussian_arithmetic import Products, Roots, products_fit
+from ._gaussian_arithmetic import BySize, Products, Roots, products_fit
 from ._optimise import Scales, best_scales
 
 
@@ -48,7 +48,8 @@ class Gaussian(Family):
         if not isinstance(prior, Prior):
             raise ValueError(f"prior must be a Prior, not {prior!r}. Try Prior.default(x).")
         self.prior, self.step = prior, positive(step, "step", prior.b)
-        self._student = Student(prior)
+        self._empty = empty_group(prior, np.zeros(prior.b))
+        self._student, self._table = Student(prior), np.empty((0, 0))
 
     def __repr__(self) -> str:
         return f"Gaussian({self.prior!r})"
@@ -71,17 +72,25 @@ class Gaussian(Family):
         return self._learned(size, centre + (rows.origin - self.prior.mu), root)
 
     def positions(self, x: Floats) -> Floats:
-        return (x[:, : self.prior.b] - x[:1, : self.prior.b]) @ self._whitener
+        return (x[:, : self.prior.b] - self.prior.mu) @ self._whitener
 
     @cached_property
     def _whitener(self) -> Floats:
         """Takes rows to coordinates in which the prior expects unit variances."""
-        return triangular_inverse(np.linalg.cholesky(self.prior.xi / self.prior.nu).T)
+        return triangular_inverse(self._empty.root[0]) * np.sqrt(self.prior.nu)
 
-    def _evidence(self, size: Floats, d: Floats) -> Floats:
-        """Return the log evidence from n_g and D_g = log|ξ_g| − log|ξ|."""
-        prior = self.prior
-        return _log_evidence(size, d, prior.tau, prior.nu, prior.b, self._student.log_det_xi)
+    def _by_size(self, size: Floats, whole: bool = False) -> BySize:
+        """Return the terms that depend on a group's size alone; if ``whole``, from a table."""
+        if whole:
+            index = size.astype(np.intp)
+            if index.max() >= self._table.shape[1]:
+                self._table = np.array(self._by_size(np.arange(2.0 * index.max() + 1)))
+            return BySize(*self._table.take(index, axis=1))
+        student, fewer = self._student, np.maximum(size - 1, 0)
+        evidence = _log_evidence(size, 0, student.tau, student.nu, student.b, student.log_det_xi)
+        joining = student.shrink(size), student.step(size)
+        leaving = -1 / student.shrink(fewer), student.step(fewer)
+        return BySize(evidence, (student.nu + size) / 2, *joining, *leaving)
 
     def _learned(self, size: Floats, shift: Floats, root: Floats) -> Self:
         """Learn from each group's size, its mean less μ, and a root of its scatter."""

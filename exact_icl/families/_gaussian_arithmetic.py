@@ -1,12 +1,12 @@
 """Two ways to compute with full covariance matrices: one accurate, and one fast."""
 
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, gram_root, triangular_inverse
-from ..model._conjugate import FRAGILE, Groups, absorb, empty_group, log_det, pooled
+from ..model._conjugate import FRAGILE, Groups, absorb, log_det, pooled
 from ._arithmetic import Arithmetic, chunks
 
 # The most products a aᵀ to store, in numbers: 64 MB.
@@ -20,6 +20,17 @@ def products_fit(m: int, b: int) -> bool:
     return m * (b + 1) * (b + 2) // 2 <= _MOST_PRODUCTS
 
 
+class BySize(NamedTuple):
+    """The terms of the evidence, and of ``Student.join`` and ``stay``, that depend on n_g alone."""
+
+    evidence: Floats  # where D_g = 0
+    power: Floats  # (ν + n_g) / 2
+    join_slope: Floats  # a row multiplies |ξ_g| by 1 + slope × q
+    join_step: Floats
+    stay_slope: Floats
+    stay_step: Floats
+
+
 class _Full(Arithmetic):
     """What the two share: the Student-t density, given each Mahalanobis distance."""
 
@@ -30,26 +41,30 @@ class _Full(Arithmetic):
             5 + b * b / 15 + (1000 + 15 * b * b + b**3 / 5) / m
         )  # the last is for a factorisation
 
+    def _evidence(self, size: Floats, d: Floats) -> Floats:
+        terms = self.family._by_size(size, whole=not self.careful)
+        return terms.evidence - terms.power * d
+
     def _student(self, size: Floats, d: Floats, q: Floats, member: Bools | None) -> Floats:
-        """Evaluate ``Student.join`` and ``stay``, in place and in the precision of ``q``."""
-        student, kind = self.family._student, q.dtype
+        """Turn each q into a log density, in place and in the precision of ``q``."""
+        t = self.family._by_size(size, whole=not self.careful)
         if member is not None:
             own = np.flatnonzero(member)
-            counts = np.diff(np.searchsorted(own, np.arange(len(q) + 1) * q.shape[1]))
-            fewer = np.maximum(size, 1)
-            terms = 1 / student.shrink(fewer - 1), (student.nu - 1 + fewer) / 2
-            slope, power, level = (
-                term.astype(kind).repeat(counts) for term in (*terms, student.stay(fewer, d, 0))
-            )
-            share_left = 1 - slope * q.ravel()[own]
+            staying = np.array([t.stay_slope, t.power - 0.5, t.stay_step - d / 2], q.dtype)
+            ends = np.searchsorted(own, np.arange(len(q) + 1) * q.shape[1])
+            slope, power, level = staying.repeat(ends[1:] - ends[:-1], axis=1)
+            share_left = 1 + slope * q.ravel()[own]
             share_left[share_left < FRAGILE] = np.nan if self.careful else FRAGILE
-        q *= student.shrink(size).astype(kind)[:, None]
+            stay = level + power * np.log(share_left)
+        joining = np.array([t.join_slope, -t.power - 0.5, t.join_step - d / 2], q.dtype)
+        slope, power, level = joining[:, :, None]
+        q *= slope
         q += 1
         np.log(q, out=q)
-        q *= (-(student.nu + 1 + size) / 2).astype(kind)[:, None]
-        q += (student.step(size) - d / 2).astype(kind)[:, None]
+        q *= power
+        q += level
         if member is not None:
-            q.ravel()[own] = level + power * np.log(share_left)
+            q.ravel()[own] = stay
         return q
 
 
@@ -62,7 +77,7 @@ class Roots(_Full):
     def __init__(self, family: Any, x: Floats, careful: bool = True) -> None:
         self.origin = np.median(x[:: 1 + len(x) // 1000], axis=0) if len(x) else family.prior.mu
         super().__init__(family, x - self.origin, careful)
-        self._empty = empty_group(family.prior, self.origin)
+        self._empty = family._empty._replace(mean=family._empty.mean - self.origin)
 
     def unpacked(self, sums: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the sizes, means and roots of a flat stack of groups."""
@@ -91,21 +106,22 @@ class Roots(_Full):
 
     def evidence(self, sums: Floats) -> Floats:
         groups, d = self._posterior(sums)
-        return self.family._evidence(groups.size, d).reshape(sums.shape[:-1])
+        return self._evidence(groups.size, d).reshape(sums.shape[:-1])
 
     def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
         (size, mean, root), d = self._posterior(sums)
-        whitener, columns = triangular_inverse(root).swapaxes(1, 2), self.x.T.copy()
-        q = np.empty((len(size), len(self.x)))
+        whitener, (m, b) = triangular_inverse(root).swapaxes(1, 2), self.x.shape
+        maps = np.concatenate([whitener, -whitener @ mean[:, :, None]], axis=2)
+        columns, q = np.vstack([self.x.T, np.ones(m)]), np.empty((len(size), m))
         for some in chunks(len(size), columns.size):
-            whitened = whitener[some] @ (columns - mean[some, :, None])
+            whitened = (maps[some].reshape(-1, b + 1) @ columns).reshape(-1, b, m)
             q[some] = np.einsum("gjm,gjm->gm", whitened, whitened)
         return self._student(size, d, q, member)
 
     def _posterior(self, sums: Floats) -> tuple[Any, Floats]:
         size, centre, root = self.unpacked(sums)
         prior = Groups(np.zeros(len(size), np.intp), self._empty.mean, self._empty.root)
-        groups = pooled(prior, size, centre, root, self.family.prior.tau)
+        groups = pooled(prior, size, centre, root, self.family.prior.tau, _quick_root)
         return groups, (log_det(groups.root) - self.family._student.log_det_xi) * (size > 0)
 
 
@@ -122,7 +138,7 @@ class Products(_Full):
     ) -> None:
         super().__init__(family, x, careful)
         prior = family.prior
-        empty = empty_group(prior, np.zeros(prior.b))
+        empty = family._empty
         _, (self._origin,), (root,) = absorb(
             empty, x[: None if recentre else 0, : prior.b], prior.tau
         )
@@ -132,7 +148,7 @@ class Products(_Full):
         self._a_0 = prior.tau * np.outer(mu, mu)
         self._a_0[1:, 1:] += xi_root.T @ xi_root + recentre * _RIDGE * np.eye(prior.b)
         self._d_shift = log_det(root) - family._student.log_det_xi
-        self._i, self._j, self._packed = _triangle(prior.b + 1)
+        self._upper, self._twice, self._packed = _triangle(prior.b + 1)
 
     @cached_property
     def statistics(self) -> Floats:
@@ -141,27 +157,41 @@ class Products(_Full):
         return np.concatenate([a[i] * a[i:] for i in range(len(a))]).T
 
     def evidence(self, sums: Floats) -> Floats:
-        return self.family._evidence(sums[..., 0], self._factor(sums)[1])
+        return self._evidence(sums[..., 0], self._factor(sums)[1])
 
     def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
         root, d = self._factor(sums)
         whitener = triangular_inverse(root)[..., 1:]  # its first column gives 1 / (τ + n_g)
-        forms = (whitener @ whitener.swapaxes(1, 2))[:, self._i, self._j]
-        q = (forms * (2 - (self._i == self._j))) @ self.statistics.T
+        forms = (whitener @ whitener.swapaxes(1, 2)).reshape(len(sums), -1)
+        q = (forms.take(self._upper, axis=1) * self._twice) @ self.statistics.T
         # Logarithms are far faster in 32 bits.
         q = np.abs(q, dtype=np.float64 if self.careful else np.float32, casting="same_kind")
         return self._student(sums[:, 0], d, q, member)
 
     def _factor(self, sums: Floats) -> tuple[Floats, Floats]:
         """Return the upper triangular root of each A_g, and D_g."""
-        root = np.linalg.cholesky(sums[..., self._packed] + self._a_0).swapaxes(-1, -2)
+        root = np.linalg.cholesky(sums.take(self._packed, axis=-1) + self._a_0).swapaxes(-1, -2)
         return root, (log_det(root[..., 1:, 1:]) + self._d_shift) * (sums[..., 0] > 0)
 
 
+def _quick_root(stack: Floats) -> Floats:
+    """Return :func:`gram_root`, by way of the Gram matrices wherever that loses few digits."""
+    gram = stack.swapaxes(1, 2) @ stack
+    try:
+        root = np.linalg.cholesky(gram).swapaxes(1, 2)
+    except np.linalg.LinAlgError:
+        return gram_root(stack)
+    kept = root.diagonal(axis1=1, axis2=2) ** 2 / gram.diagonal(axis1=1, axis2=2)
+    if (fragile := kept.min(axis=1) < FRAGILE).any():
+        root[fragile] = gram_root(stack[fragile])
+    return root
+
+
 @cache
-def _triangle(size: int) -> tuple[Ints, Ints, Ints]:
-    """Return the indices of an upper triangle, and each entry's place among them."""
+def _triangle(size: int) -> tuple[Ints, Floats, Ints]:
+    """Return an upper triangle's flat indices, how often each stands in a symmetric matrix, and
+    each entry's place among them."""
     i, j = np.triu_indices(size)
     packed = np.empty((size, size), np.intp)
     packed[i, j] = packed[j, i] = np.arange(len(i))
-    return i, j, packed
+    return i * size + j, 2.0 - (i == j), packed

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import OptimizeResult, minimize, minimize_scalar
 
 from .._arrays import Floats
 
@@ -15,12 +15,15 @@ TAU_BOUNDS = (1e-4, 1.0)
 LEAST_FREEDOM = 5.0
 # At 50, or 10 for each column, the groups already have nearly one shape.
 _MOST_FREEDOM, _FREEDOM_PER_COLUMN = 50, 10
+# Where the floor on ξ binds, ν may reach this share of n. The prior variance is then about one
+# step squared, so a group may be as tight as three levels, but gains nothing by being one.
+_FREEDOM_PER_ROW = 0.2
 # Of a Dirichlet or Gamma prior, in rows or events: from nearly pure groups to nearly equal ones.
 _STRENGTH_BOUNDS = (0.05, 50.0)
 # Keeps a trial step of the optimiser from overflowing.
 _ANY_SCALE = (1e-60, 1e60)
-# A gain in log evidence too small to go on optimising for.
-_NEGLIGIBLE = 1e-3
+# A gain in log evidence too small to go on optimising for, for each entry of a covariance.
+_NEGLIGIBLE = 1e-4
 
 
 class Scales(NamedTuple):
@@ -56,9 +59,11 @@ def best_scales(
     ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ.
     """
     unit = start.xi / start.nu
+    # L-BFGS-B's first step is the gradient itself, which this keeps from reaching the bounds.
+    weight = start.nu + len(unit)
     # The floor on ξ grows with n. If ν may too, more rows cannot make the floor cost more.
     coarse = (smallest_xi(step, n, start.nu) > start.xi / 2).any()
-    most = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b, n * coarse)
+    most = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b, _FREEDOM_PER_ROW * n * coarse)
 
     def unpack(theta: Floats) -> tuple[Scales, Floats]:
         nu = b - 1 + np.exp(theta[1])
@@ -70,17 +75,23 @@ def best_scales(
         value, by = evaluate(Scales(tau, nu, xi))
         free = above_floor / xi
         by_nu = by.nu + by.xi @ (free / nu + (1 - free) / (n + nu))  # ξ moves with ν
-        return -value, -np.concatenate([[by.tau, by_nu * (nu - b + 1)], by.xi * free])
+        return -value / weight, -np.concatenate(
+            [[by.tau, by_nu * (nu - b + 1)], by.xi * free]
+        ) / weight
 
     above = np.maximum(1 - smallest_xi(step, n, start.nu) / start.xi, 0.1)
     bounds = np.log(np.array([TAU_BOUNDS, (LEAST_FREEDOM, most), *[_ANY_SCALE] * len(unit)]))
     theta = np.clip(np.log([start.tau, start.nu - b + 1, *above]), *bounds.T)
-    before = loss(theta)[0]  # L-BFGS-B judges gains relative to the value, so remove its offset
+    last = np.inf
 
-    def relative(theta: Floats) -> tuple[float, Floats]:
-        value, gradient = loss(theta)
-        return (value - before) * _NEGLIGIBLE, gradient * _NEGLIGIBLE
+    def stop_if_settled(intermediate_result: OptimizeResult) -> None:
+        nonlocal last
+        gain, last = (last - intermediate_result.fun) * weight, intermediate_result.fun
+        if gain < _NEGLIGIBLE * b * len(unit):
+            raise StopIteration
 
-    options = {"ftol": _NEGLIGIBLE**2, "gtol": _NEGLIGIBLE**2}
-    found = minimize(relative, theta, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
+    options = {"ftol": 0}  # it is relative to the value, which depends on the units
+    found = minimize(
+        loss, theta, jac=True, bounds=bounds, callback=stop_if_settled, options=options
+    )
     return unpack(found.x)[0]

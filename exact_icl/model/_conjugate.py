@@ -9,6 +9,7 @@ the logs of these factors gives, with D_g = log|ξ_g| − log|ξ|,
 Deltas and predictive densities are built from these pieces.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,14 @@ def absorb(groups: Groups, rows: Floats, tau: float) -> Groups:
     return pooled(groups, r, centre, spread, tau)
 
 
-def pooled(groups: Groups, r: Any, centre: Floats, spread: Floats, tau: float) -> Groups:
+def pooled(
+    groups: Groups,
+    r: Any,
+    centre: Floats,
+    spread: Floats,
+    tau: float,
+    root_of: Callable[[Floats], Floats] = gram_root,
+) -> Groups:
     """Return each group after gaining r rows with mean ``centre`` and scatter spreadᵀ spread.
 
     The rows may differ from group to group: then ``r`` has shape (K,), and so on.
@@ -61,11 +69,11 @@ def pooled(groups: Groups, r: Any, centre: Floats, spread: Floats, tau: float) -
     stack[:, 0] = np.sqrt(tau_g[:, None] * gained) * (centre - groups.mean)
     stack[:, 1 : b + 1] = groups.root
     stack[:, b + 1 :] = spread
-    if len(tau_g) > 1:
+    if len(groups.root) > 1:
         # QR spares the small rows' digits if the large come first, as they do for a lone prior.
         order = np.argsort(-np.abs(stack).max(axis=2), axis=1)
         stack = stack[np.arange(len(stack))[:, None], order]
-    return Groups(groups.size + r, kept * groups.mean + gained * centre, gram_root(stack))
+    return Groups(groups.size + r, kept * groups.mean + gained * centre, root_of(stack))
 
 
 def release(group: Groups, row: Floats, tau: float) -> tuple[Groups, float]:

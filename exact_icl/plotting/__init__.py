@@ -6,6 +6,13 @@ lacks is drawn as its code, and the latter gives one warning that says how to ad
 """
 
 from ._clusters import plot_clusters, plot_uncertainty
-from ._searches import plot_grid, plot_hierarchy, plot_trace
+from ._searches import plot_grid, plot_hierarchy, plot_icl_profile, plot_trace
 
-__all__ = ["plot_clusters", "plot_grid", "plot_hierarchy", "plot_trace", "plot_uncertainty"]
+__all__ = [
+    "plot_clusters",
+    "plot_grid",
+    "plot_hierarchy",
+    "plot_icl_profile",
+    "plot_trace",
+    "plot_uncertainty",
+]

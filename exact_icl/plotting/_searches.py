@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ..profiles import Profile
 from ..search.hierarchy import Hierarchy
 from ..search.result import Result
 from ..sensitivity import Sensitivity
@@ -89,6 +90,42 @@ def plot_hierarchy(hierarchy: Hierarchy, *, ax: Any = None) -> np.ndarray:
         panel.set_ylim(k + 0.5, 0.5)
         panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         panel.grid(axis="y", color="0.9")
+    return axes
+
+
+def plot_icl_profile(profile: Profile, *, ax: Axes | None = None) -> Axes:
+    """Draw the best exact ICL against K. A hollow marker means that some groups are stray rows.
+
+    Parameters
+    ----------
+    profile : Profile
+        From :func:`~exact_icl.profiles.icl_profile`.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> from exact_icl import Prior
+    >>> from exact_icl.profiles import icl_profile
+    >>> plot_icl_profile(icl_profile([0, 1, 9, 10], Prior(4, 0.01, 5, 2, 1))).get_xlabel()
+    'groups, K'
+    """
+    axes, k, stray = axes_or_new(ax), profile.n_clusters, np.array(profile.stray_groups) > 0
+    best = profile.best
+    axes.plot(k, profile.icl, "o-", color=colour(0))
+    axes.plot(
+        best.n_clusters, best.icl, "*", color=colour(1), ms=16, label=f"best: K = {best.n_clusters}"
+    )
+    if stray.any():
+        hollow = {"color": colour(0), "markerfacecolor": "white"}
+        axes.plot(k[stray], profile.icl[stray], "o", label="some groups are stray rows", **hollow)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel="groups, K", ylabel="best exact ICL found")
+    axes.legend(frameon=False)
     return axes
 
 

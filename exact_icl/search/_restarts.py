@@ -1,6 +1,7 @@
 """Starting partitions, and keeping the best of several runs."""
 
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +10,13 @@ from .._arrays import Ints, Seed, close_gaps
 from .._checks import as_count, as_labels
 from .._parallel import Workers, draw_seeds, run_all
 from ..model.partition import TOLERANCE
-from .result import Result
+
+Scored = TypeVar("Scored", bound=Any)  # anything with an ``icl``
 
 
 def best_of(
-    run: Callable[[int], Result], n_init: int, rng: Seed, workers: Workers, progress: bool
-) -> Result:
+    run: Callable[[int], Scored], n_init: int, rng: Seed, workers: Workers, progress: bool
+) -> Scored:
     """Call ``run`` with ``n_init`` seeds, and return the first result that ties for best."""
     results = run_all(run, draw_seeds(rng, as_count(n_init, "n_init")), workers, "Runs", progress)
     best = max(result.icl for result in results)

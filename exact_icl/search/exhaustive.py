@@ -1,11 +1,14 @@
 """The true optimum of a small problem, by dynamic programming over subsets."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Ints
 from .._checks import as_known
-from ..model._conjugate import Terms
+from ..model._allocation import count_term, size_term
 from ..model.criterion import _group_log_evidence
 from ..model.prior import Prior, _data_for
 from .result import Result, _result
@@ -47,38 +50,44 @@ def exhaustive_icl(x: ArrayLike, prior: Prior, *, known: ArrayLike | None = None
     array([0, 1, 0, 1])
     """
     x = _data_for(x, prior)
-    n = len(x)
+    known = as_known(known, len(x))
+
+    def term(rows: Bools) -> float:
+        return _group_log_evidence(x[rows], prior) + size_term(prior.alpha, rows.sum())
+
+    return _result(x, _best_partition(term, prior.alpha, known), prior, known)
+
+
+def _best_partition(term: Callable[[Bools], Any], alpha: float, known: Ints) -> Ints:
+    """Return the best labels, given c(T) for any set of rows."""
+    n = len(known)
     if n > MAX_ROWS:
         raise ValueError(
             f"x has {n} rows, and the exhaustive search takes at most {MAX_ROWS}: its work "
             "triples with each row. Use fit for larger data."
         )
-    known = as_known(known, n)
     # A set of rows is the integer whose bits are its members.
     members = (np.arange(2**n)[:, None] >> np.arange(n)) & 1 == 1
-    score = np.array([_score(x, rows, prior, known) for rows in members])
+    score = np.array([term(rows) if _may_be_a_group(rows, known) else -np.inf for rows in members])
     best = np.full((2**n, n + 1), -np.inf)
     best[0, 0] = 0.0
     for s in range(1, 2**n):
         t = _first_groups(members[s])
         best[s, 1:] = (score[t, None] + best[s ^ t, :-1]).max(axis=0)
 
-    k = 1 + int(np.argmax(best[-1, 1:] + Terms(prior, n).of_count(np.arange(1, n + 1))))
+    k = 1 + int(np.argmax(best[-1, 1:] + count_term(alpha, np.arange(1, n + 1), n)))
     z, s = np.empty(n, np.intp), 2**n - 1
     for g in range(k):
         t = _first_groups(members[s])
         group = t[np.argmax(score[t] + best[s ^ t, k - g - 1])]
         z[members[group]] = g
         s ^= group
-    return _result(x, z, prior, known)
+    return z
 
 
-def _score(x: Floats, rows: np.ndarray, prior: Prior, known: Ints) -> float:
-    """Return c(T), or −∞ for a set that cannot be a group."""
+def _may_be_a_group(rows: Bools, known: Ints) -> bool:
     classes = set(known[rows].tolist()) - {-1}
-    if not rows.any() or len(classes) > 1 or classes & set(known[~rows].tolist()):
-        return -np.inf
-    return _group_log_evidence(x[rows], prior) + np.log(prior.alpha + np.arange(rows.sum())).sum()
+    return bool(rows.any()) and len(classes) <= 1 and not classes & set(known[~rows].tolist())
 
 
 def _first_groups(rows: np.ndarray) -> Ints:

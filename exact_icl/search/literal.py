@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Ints, Seed
 from .._checks import as_count, as_known, as_real
 from .._parallel import Workers
-from ..model.partition import FullPartition, Partition
+from ..model.partition import FullPartition, Partition, _Evaluator
 from ..model.prior import Prior, _data_for
 from ._restarts import best_of, given_start, random_start
 from .greedy import algorithm_1, algorithm_2
@@ -20,6 +20,9 @@ from .result import Result, Step, Trace, _result
 
 __all__ = ["greedy_combined_icl", "greedy_icl"]
 
+# The paper's β and its number of passes for Algorithm 2; and our choices where it gives none.
+_BETA1, _BETA2, _PASSES_2 = 0.1, 0.01, 15
+_K_MAX, _PASSES_1 = 20, 100
 _EVALUATORS: dict[str, type[Partition | FullPartition]] = {
     "incremental": Partition,
     "full": FullPartition,
@@ -31,8 +34,8 @@ def greedy_icl(
     prior: Prior,
     *,
     init: ArrayLike | None = None,
-    k_max: int = 20,
-    max_iter: int = 100,
+    k_max: int = _K_MAX,
+    max_iter: int = _PASSES_1,
     n_init: int = 10,
     merge: bool = False,
     known: ArrayLike | None = None,
@@ -64,7 +67,7 @@ def greedy_icl(
         A class of 0 or more for some rows, and −1 for the rest. Known rows never move, and
         two known classes never merge.
     evaluator : {"incremental", "full"}
-        Whether moves are priced by :class:`Partition`, or by recomputing the ICL. Both take
+        Whether moves are scored by :class:`Partition`, or by recomputing the ICL. Both take
         the same path from the same seed.
     rng : int, numpy.random.Generator or None
         The seed or the source of random numbers.
@@ -92,12 +95,12 @@ def greedy_combined_icl(
     x: ArrayLike,
     prior: Prior,
     *,
-    beta1: float = 0.1,
-    beta2: float = 0.01,
+    beta1: float = _BETA1,
+    beta2: float = _BETA2,
     metric: Any = "euclidean",
     init: ArrayLike | None = None,
-    k_max: int = 20,
-    max_iter: int = 15,
+    k_max: int = _K_MAX,
+    max_iter: int = _PASSES_2,
     n_init: int = 10,
     merge: bool = False,
     known: ArrayLike | None = None,
@@ -192,13 +195,19 @@ def _run(
     rng = np.random.default_rng(seed)
     start = random_start(known, k_max, rng) if init is None else init
     partition = _EVALUATORS[evaluator](x, start, prior)
-    start_icl, steps = partition.icl, []
+    trace = _recorded(partition)
+    algorithm(partition, np.flatnonzero(known < 0), max_iter, rng)
+    if merge:
+        merge_groups(partition, known=known)
+    return _result(x, partition.labels, prior, known, trace())
+
+
+def _recorded(partition: _Evaluator) -> Callable[[], Trace]:
+    """Listen to a partition's moves, and return a function that gives their trace."""
+    start, start_icl, steps = partition.labels, partition.icl, []
 
     def record(rows: Ints, group: int) -> None:
         steps.append(Step(rows, np.full(len(rows), group), partition.icl, partition.n_clusters))
 
     partition._on_move = record
-    algorithm(partition, np.flatnonzero(known < 0), max_iter, rng)
-    if merge:
-        merge_groups(partition, known=known)
-    return _result(x, partition.labels, prior, known, Trace(start, start_icl, tuple(steps)))
+    return lambda: Trace(start, start_icl, tuple(steps))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, by_first_appearance, close_gaps, frozen
+from .._arrays import Floats, Ints, by_first_appearance, close_gaps, frozen, keeping_classes
 from ..model.criterion import icl
 from ..model.prior import Prior
 
@@ -174,9 +174,8 @@ class Result(_Record):
 def _result(x: Floats, z: Ints, prior: Prior, known: Ints, trace: Trace | None = None) -> Result:
     """Number the groups of ``z`` for the user, and score them afresh."""
     z = by_first_appearance(z)
-    names = np.full(z.max() + 1, -1)
-    names[z[known >= 0]] = known[known >= 0]
-    unnamed = names < 0
-    names[unnamed] = np.setdiff1d(np.arange(len(names)), names)[: unnamed.sum()]
-    value = icl(x, names[z], prior)
-    return Result(names[z], len(names), value, prior, Trace(z, value) if trace is None else trace)
+    labels = keeping_classes(z, known)
+    value = icl(x, labels, prior)
+    return Result(
+        labels, int(z.max()) + 1, value, prior, Trace(z, value) if trace is None else trace
+    )

@@ -10,70 +10,23 @@ from hypothesis import given, settings
 
 from exact_icl import Partition, Prior, fit, icl
 from exact_icl.model.simulate import simulate
-from exact_icl.search import _region, fast
-from exact_icl.search._allocation import Allocation
 from exact_icl.search.exhaustive import exhaustive_icl
 from exact_icl.search.grid import fit_grid
 from exact_icl.search.merging import best_merge
-from tests import oracle
-from tests.problems import problems, random_problem, same_partition, seeds, three_groups
-
-
-def allocation(x, z, prior):
-    return Allocation.of(x, z, np.zeros(len(x), bool), prior)
+from tests.problems import (
+    problems,
+    random_problem,
+    same_partition,
+    sample_only,
+    seeds,
+    three_groups,
+)
 
 
 def assert_local_optimum(x, result):
     partition = Partition(x, result.labels, result.prior)
     assert max(partition.deltas([i]).max() for i in range(len(x))) < 1e-7
     assert result.n_clusters == 1 or best_merge(partition)[2] < 1e-7
-
-
-@settings(max_examples=30)
-@given(problems(max_n=12))
-def test_batched_deltas_and_merges_match_the_criterion(problem):
-    x, z, prior = problem
-    now, before = allocation(x, z, prior), icl(x, z, prior)
-    assert now.icl == pytest.approx(before, rel=1e-9)
-    for (g, i), delta in np.ndenumerate(now.deltas(slice(0, len(x)))):
-        after = oracle.moved(z, [i], g)
-        expected = -np.inf if same_partition(after, z) else icl(x, after, prior) - before
-        assert delta == pytest.approx(expected, rel=1e-9, abs=1e-9)
-    for (g, h), gain in np.ndenumerate(now.merge_gains):
-        expected = -np.inf if g == h else icl(x, np.where(z == g, h, z), prior) - before
-        assert gain == pytest.approx(expected, rel=1e-9, abs=1e-9)
-
-
-def test_batched_deltas_survive_an_offset_and_an_outlier():
-    x, z = three_groups(size=6)
-    x[0] = [0.6e8, 0.8e8]
-    x, prior = x + 1e9, Prior(4, 0.01, [1e9, 1e9], 3, 1)
-    score, found = oracle.scorer(x.tolist(), oracle.plain(prior)), allocation(x, z, prior)
-    for i, g in [(0, 3), (7, 2), (7, 3), (13, 1)]:
-        expected = float(score(oracle.moved(z, [i], g)) - score(z.tolist()))
-        assert found.deltas(slice(0, 18))[g, i] == pytest.approx(expected, rel=1e-9)
-
-
-def test_settled_rows_leave_the_other_deltas_unchanged():
-    x, z, prior = random_problem(5, 40, 3)
-    whole, active = allocation(x, z, prior), np.arange(40) % 2 == 0
-    assert np.allclose(whole.only(active).deltas(slice(0, 20)), whole.deltas(slice(0, 40))[:, ::2])
-
-
-@pytest.mark.parametrize("stored_products", [0, 2**22])
-def test_rough_scores_of_a_region_track_the_criterion(stored_products, monkeypatch):
-    monkeypatch.setattr(_region, "_MAX_PRODUCTS", stored_products)
-    (x, z), rng = three_groups(b=3), np.random.default_rng(0)
-    prior = Prior.default(x)
-    region = _region.Region(allocation(x, z, prior), np.array([0, 2]))
-    rivals = rng.integers(3, size=(4, region.m))
-    for rival, score in zip(rivals, region.scores(rivals), strict=True):
-        after = z.copy()
-        after[region.rows] = region.in_whole(rival)
-        expected = icl(x, after, prior) - icl(x, z, prior)
-        assert score - region.incumbent[0] == pytest.approx(expected, rel=1e-6)
-    noisy = np.where(rng.random(region.m) < 0.2, 1 - region.z, region.z)
-    assert np.array_equal(region.refine(noisy[None], 10, rng)[0], region.z)
 
 
 @pytest.mark.parametrize("learn", [False, True])
@@ -107,7 +60,7 @@ def test_k_is_not_capped():
 
 @pytest.mark.parametrize("learn", [False, True])
 def test_sampled_search_recovers_a_group_too_small_for_the_sample(learn, monkeypatch):
-    monkeypatch.setattr(fast, "_SAMPLE", 100)
+    sample_only(100, monkeypatch)
     x, z = three_groups(size=1000)
     x[:15], z[:15] = 0.3 * x[:15] - 7, 3
     result = fit(x, None if learn else Prior(4, 0.01, [0, 0], 3, 1))

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from exact_icl import Prior, datasets, fit, greedy_combined_icl, greedy_icl, icl
-from exact_icl.search import fast
 from exact_icl.search.exhaustive import exhaustive_icl
 from tests.oracle import all_partitions
-from tests.problems import random_problem, same_partition, three_groups
+from tests.problems import random_problem, same_partition, sample_only, three_groups
 
 
 def labelled_problem(seed, n):
@@ -50,7 +49,7 @@ def test_an_unlabelled_species_of_iris_is_discovered(hidden):
 
 
 def test_known_rows_hold_when_only_a_sample_is_searched(monkeypatch):
-    monkeypatch.setattr(fast, "_SAMPLE", 50)
+    sample_only(50, monkeypatch)
     x, z = three_groups(size=200)
     known = np.full(600, -1)
     known[[0, 200]] = 5, 1

@@ -2,22 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exact_icl import Prior, datasets, fit, icl
-from exact_icl.search._columns import resolution
-from exact_icl.search._hyperparameters import best_prior
+from exact_icl import datasets, fit, icl
+from exact_icl._learning.columns import levels_of, resolution
 from exact_icl.sensitivity import adjusted_rand_index
+from tests import arrays
 from tests.problems import same_partition, three_groups
-
-
-def test_no_nearby_prior_scores_higher():
-    # Groups of unlike shapes keep every hyperparameter off its bounds.
-    rng, z = np.random.default_rng(0), np.repeat(np.arange(8), 40)
-    x = rng.normal(size=(320, 2)) * np.exp(0.3 * rng.normal(size=(8, 2)))[z]
-    x += 8 * rng.normal(size=(8, 2))[z]
-    prior = best_prior(x, z, Prior.default(x), resolution(x))
-    for factors in np.vstack([1 + 0.05 * np.eye(4), 1 - 0.05 * np.eye(4)]):
-        tau, nu, *xi = factors * [prior.tau, prior.nu, *np.diag(prior.xi)]
-        assert icl(x, z, Prior(4, tau, prior.mu, nu, np.diag(xi))) < icl(x, z, prior)
 
 
 def test_iris_has_three_species():
@@ -59,7 +48,7 @@ def test_rounded_data_keep_their_groups():
 
 
 def test_resolution_sees_through_arithmetic_error():
-    assert resolution(np.array([[0.1 + 0.2], [0.3], [0.3], [0.4]])) == pytest.approx(0.1)
+    assert resolution(*levels_of(np.array([0.1 + 0.2, 0.3, 0.3, 0.4]))) == pytest.approx(0.1)
 
 
 def test_a_rare_flag_is_left_out_by_name():
@@ -83,3 +72,47 @@ def test_wide_noise_is_one_group_with_a_warning():
 def test_values_too_small_to_square_are_refused():
     with pytest.raises(ValueError, match="Rescale"):
         fit(three_groups()[0] * 1e-170)
+
+
+@pytest.mark.filterwarnings("ignore:Left out of the search for being a linear function")
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "case",
+    [arrays.rounded_total, arrays.rounded_percentages, arrays.noise_columns, arrays.one_row_copied],
+)
+def test_plain_groups_survive_ordinary_data(case, seed):
+    x, truth = case(seed)
+    result = fit(x)
+    assert result.n_clusters == 3
+    assert adjusted_rand_index(result.labels, truth) >= 0.9
+
+
+@pytest.mark.parametrize("noise", [0.1, 1])
+def test_a_noisy_total_keeps_the_groups_and_the_trace_keeps_the_units(noise):
+    x, truth = arrays.rounded_total(0)
+    x[:, -1] += np.random.default_rng(0).normal(0, noise, len(x))
+    result = fit(x)
+    assert adjusted_rand_index(result.labels, truth) >= 0.9
+    assert result.trace.icl[-1] == pytest.approx(icl(x, result.labels, result.prior), rel=1e-9)
+
+
+@pytest.mark.parametrize("n", [600, 2000, pytest.param(20_000, marks=pytest.mark.external)])
+def test_more_ratings_do_not_hide_their_groups(n):
+    x, truth = arrays.ratings(0, n)
+    with pytest.warns(UserWarning, match="Few distinct values"):
+        assert adjusted_rand_index(fit(x).labels, truth) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [
+        (arrays.many_zeros, r"many cells in column 4 \(0\), column 5 \(0\), column 6 \(0\)\."),
+        (arrays.detection_limit, r"many cells in column 0 \(-\d"),
+        (arrays.code_for_missing, r"many cells in column 0 \(-999\)"),
+        (arrays.incomes, "skew in column 0"),
+        (arrays.skewed_groups, "skew in column"),
+    ],
+)
+def test_what_the_model_cannot_describe_is_named(case, message):
+    with pytest.warns(UserWarning, match=message):
+        fit(case(0)[0][:600], effort=0.25)

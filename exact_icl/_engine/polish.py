@@ -1,0 +1,70 @@
+"""Climbing to a local optimum in exact arithmetic: single moves in batches, then merges."""
+
+import numpy as np
+
+from ..model._conjugate import TOLERANCE
+from .state import State
+
+
+def polish(state: State, enough: float = 0.0) -> State:
+    """Climb until no single move and no merge helps, or none gains more than ``enough``."""
+    steps = (move_doubtful_rows, move_rows, merge, move_together)
+    while True:
+        before = state.icl
+        for step in steps:
+            if state.problem.settings.uses(step.__name__):
+                state = step(state)
+            if state.icl - before > enough:
+                break
+        else:
+            return state
+
+
+def move_rows(state: State) -> State:
+    """Make every single move that gains."""
+    target, gain = state.best_moves
+    rows = np.flatnonzero(gain > TOLERANCE)
+    # Each gain assumes that no other row moves, so halve the batch until the sum holds up.
+    rows = rows[np.argsort(-gain[rows])]
+    while len(rows) and (after := state.tried(rows, target[rows])) is state:
+        rows = rows[: len(rows) // 2]
+    return after if len(rows) else state
+
+
+def move_doubtful_rows(state: State) -> State:
+    """Among many rows, set aside those that are in no doubt, and climb on the rest."""
+    gain, settings = state.best_moves[1], state.problem.settings
+    if len(gain) <= settings.many_rows or gain.max() <= TOLERANCE:
+        return state
+    doubtful = gain > -settings.doubt
+    doubtful[state.one_row_each] = False  # so that no group empties, and the labels keep in step
+    if not 0 < doubtful.mean() < 1 / 2:
+        return state
+    inner = state.only(doubtful)
+    while (after := move_rows(inner)) is not inner:
+        inner = after
+    return state.tried(np.flatnonzero(doubtful), inner.z)
+
+
+def merge(state: State) -> State:
+    """Make the best merge of two groups."""
+    gains = state.merge_gains
+    source, target = divmod(int(gains.argmax()), state.k)
+    rows = np.flatnonzero(state.z == source)
+    return state.tried(rows, np.full(len(rows), target)) if gains.max() > TOLERANCE else state
+
+
+def move_together(state: State) -> State:
+    """Try a few rows that each nearly want the same move, and may draw one another."""
+    settings = state.problem.settings
+    if len(state.z) > settings.many_rows:
+        return state  # in large groups a row has too little pull
+    target, gain = state.best_moves
+    rows = np.argsort(-gain)[: min(settings.together, np.count_nonzero(gain > -settings.doubt / 2))]
+    routes = state.z[rows] * (state.k + 1) + target[rows]
+    for route in np.unique(routes):
+        alike = rows[routes == route]
+        for count in range(2, min(len(alike), 3) + 1):
+            if (after := state.tried(alike[:count], target[alike[:count]])) is not state:
+                return after
+    return state

@@ -1,0 +1,65 @@
+"""Every number that steers the search. None can make an ICL wrong: they trade time for optima."""
+
+from typing import NamedTuple
+
+
+class Settings(NamedTuple):
+    """The values were chosen on the benchmark's tuning sets, for the reasons given."""
+
+    effort: float = 1.0  # the user's factor on restarts, and its square root on patience
+    without: frozenset[str] = frozenset()  # parts switched off, so that each can be measured
+
+    # When to stop. The unit of patience is a visit that gains nothing.
+    restarts: float = 4  # the most fresh starts after the first; a hard problem uses them all
+    lesser_start: float = 0.5  # a start that ends lower confirms half as much as one that agrees
+    base_patience: float = 2  # with the next two, a turn for each proposal on the simplest problem
+    patience_per_group: float = 0.5  # a visit covers several groups
+    patience_per_column: float = 0.7  # more columns offer more ways to cut,
+    most_columns: int = 10  # but past this many a visit is too dear to buy more of them
+    patience_per_gain: float = 0.5  # each gain suggests that there are others,
+    most_gain_patience: float = 2  # up to this much for each group, after which a restart is better
+    focus_share: float = 0.3  # of a failure, what only the focus takes: it is the one that was cut
+
+    # A visit.
+    most_neighbours: int = 5  # larger regions cost more, and their rivals differ in too many places
+    sight: float = 1e3  # a group this many widths away would set the region's scale, and blur it
+    work: float = 6e5  # nanoseconds for a pass; near this, NumPy's overhead stops dominating
+    rivals: tuple[int, int] = (7, 28)  # from one cut to four, for each of the seven orderings
+    passes: int = 10  # a rival that needs more is rarely the winner
+    hope: int = 3  # a rival is dropped unless this many passes like its last would put it ahead
+    most_axes: int = 32  # principal axes beyond these are short, and dear to compute
+
+    # Annealing. At temperature 1 a pass draws each row from its posterior.
+    annealed_share: float = 0.3  # of the rivals, since each takes several times the passes
+    hottest: tuple[float, float] = (0.8, 2.0)  # from loosening boundaries to melting small groups
+    coolest: float = 0.3  # of the hottest: by then a draw is nearly an argmax
+    anneal_passes: int = 4  # in few columns, boundaries settle at once
+    anneal_passes_per_axis: float = 0.5  # in many, rows cling to the group that they are in
+
+    # Regrouping.
+    atoms: tuple[int, int] = (16, 64)  # √n for a guess; the merges cost the square of this
+    atoms_per_group: int = 6  # in a region: enough to trace each group's outline
+    atom_passes: int = 2  # let the small groups take their own shapes before they merge
+    levels: int = 4  # of the merge tree; its best level is not always the best after refinement
+
+    # Polishing.
+    doubt: float = 2.0  # a row is doubtful if its best move would lose less than this
+    many_rows: int = 1500  # above this, setting aside the other rows repays its cost
+    together: int = 8  # the most doubtful rows, which are tried in twos and threes
+
+    # Many rows.
+    sample: int = 10_000  # a group of one row in 500 still shows in it
+    outcast_share: float = 0.2  # of the sample's size: the worst fits, searched for smaller groups
+
+    def uses(self, part: str) -> bool:
+        return part not in self.without
+
+    def patience(self, k: int, b: int, gains: int) -> float:
+        """Return how many visits each of k groups must resist."""
+        shared = (
+            self.base_patience
+            + self.patience_per_column * min(b, self.most_columns)
+            + min(self.patience_per_gain * gains, self.most_gain_patience * k)
+        )
+        each = min(self.effort, self.effort**0.5) * (self.patience_per_group + shared / k)
+        return each if each >= self.focus_share else 0  # too little to pay for a visit
