@@ -24,12 +24,18 @@ def transfer(region: Region, rng: Generator) -> Bools:
 
 
 def relocate(region: Region, rng: Generator) -> Bools:
-    """The focus scatters or joins a neighbour, and a piece of a neighbour takes its place."""
+    """The focus scatters or joins a neighbour, and a piece of a neighbour may take its place."""
     if region.k == 1:
         return split(region, rng)
     focus, second = region.z == 0, region.second_best
     z = np.where(focus, second if rng.integers(2) else rng.choice(second[focus]), region.z)
-    return region.members(np.where(pieces(region, z == rng.choice(z), rng), 0, z))
+    return region.members(np.vstack([z, np.where(pieces(region, z == rng.choice(z), rng), 0, z)]))
+
+
+def resplit(region: Region, rng: Generator) -> Bools:
+    """The focus and its two nearest neighbours become one group, which is cut in two."""
+    union = region.z <= 2
+    return region.members(np.where(pieces(region, union, rng), 1, np.where(union, 0, region.z)))
 
 
 def reseed(region: Region, rng: Generator) -> Bools:
@@ -70,4 +76,4 @@ def recombine(region: Region, rng: Generator, *, other: Ints) -> Bools:
 
 
 #: What a visit may propose, in the order in which they take turns.
-PROPOSALS = (transfer, remelt, split, relocate, reseed)
+PROPOSALS = (transfer, remelt, split, relocate, reseed, resplit)

@@ -38,7 +38,8 @@ class Region:
     def n_rivals(self) -> int:
         """How many rivals a visit can afford."""
         affordable = self.settings.work / (self.m * (self.k + 1) * self.arithmetic.cost)
-        return int(np.clip(affordable, *self.settings.rivals))
+        wanted = max(affordable, self.settings.rivals_per_column * self.x.shape[1])
+        return int(np.clip(wanted, *self.settings.rivals))
 
     def in_whole(self, z: Ints) -> Ints:
         """Translate labels of the region to the whole partition's; those from k up are new."""
@@ -91,9 +92,12 @@ class Region:
         return np.where(self.pinned, member, moved) if self._any_pinned else moved
 
     def anneal(self, rivals: Ints, rng: np.random.Generator) -> Bools:
-        """Reassign the rivals, and the present labels, at random, at falling temperatures."""
+        """Reassign the rivals, and the present labels, at random, at falling temperatures.
+
+        The first rival is also returned as it was, in case it needed no annealing.
+        """
         settings, axes = self.settings, min(self.x.shape[1], self.settings.most_axes)
-        member = self.members(np.vstack([self.z, rivals]))
+        member = start = self.members(np.vstack([rivals, self.z]))
         passes = settings.anneal_passes + int(settings.anneal_passes_per_axis * axes)
         hottest = np.exp(rng.uniform(*np.log(settings.hottest)))
         for temperature in hottest * np.linspace(
@@ -104,7 +108,7 @@ class Region:
             member = self.reassign(
                 member, noise=np.float32(-temperature) * np.log(-np.log(uniform))
             )
-        return member
+        return np.concatenate([start[:1], member])
 
     def race(self, member: Bools) -> Ints | None:
         """Improve the rivals greedily, and return the best if it beats the present labels."""

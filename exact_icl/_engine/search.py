@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .._arrays import Bools, Ints
+from .atoms import VIEWS
 from .polish import polish
 from .proposals import PROPOSALS, recombine, regroup
 from .region import SAME, Region
@@ -23,14 +24,13 @@ def search(start: State, rng: Generator) -> State:
     """Return the best partition found from ``start``. No single move or merge improves it."""
     settings, failures = start.problem.settings, Failures(float)
     start = polish(start)  # far outliers leave first
-    first = polish(guess(start, "plain", rng))
-    best = explore(first, failures, rng)
-    # A first guess that nothing improves is the sign of an easy problem.
-    confirmed = float(best is first)
-    for attempt in range(round(settings.restarts * settings.effort)):
-        if confirmed >= settings.effort:
+    best = explore(polish(guess(start, "plain", rng)), failures, rng)
+    confirmed = 0.0
+    needed = settings.effort * (settings.confirmations if len(start.z) <= settings.few_rows else 1)
+    for attempt in range(round(settings.restarts * needed)):
+        if confirmed >= needed:
             break
-        fresh = polish(guess(start, ("sphered", "plain")[attempt % 2], rng))
+        fresh = polish(guess(start, VIEWS[(attempt + 1) % len(VIEWS)], rng))
         rival = explore(fresh, failures, rng)
         if abs(rival.icl - best.icl) < SAME:
             confirmed += 1

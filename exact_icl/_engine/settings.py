@@ -12,7 +12,9 @@ class Settings(NamedTuple):
     # When to stop. The unit of patience is a visit that gains nothing.
     restarts: float = 4  # the most fresh starts after the first; a hard problem uses them all
     lesser_start: float = 0.5  # a start that ends lower confirms half as much as one that agrees
-    base_patience: float = 2  # with the next two, a turn for each proposal on the simplest problem
+    few_rows: int = 150  # up to this many, optima lie close together and starts are cheap,
+    confirmations: float = 3  # so this many must confirm the best, and not one
+    base_patience: float = 3  # with the next two, a turn for each proposal on the simplest problem
     patience_per_group: float = 0.5  # a visit covers several groups
     patience_per_column: float = 0.7  # more columns offer more ways to cut,
     most_columns: int = 10  # but past this many a visit is too dear to buy more of them
@@ -25,6 +27,7 @@ class Settings(NamedTuple):
     sight: float = 1e3  # a group this many widths away would set the region's scale, and blur it
     work: float = 6e5  # nanoseconds for a pass; near this, NumPy's overhead stops dominating
     rivals: tuple[int, int] = (7, 28)  # from one cut to four, for each of the seven orderings
+    rivals_per_column: float = 3  # whatever they cost, or the column that divides a group is missed
     passes: int = 10  # a rival that needs more is rarely the winner
     hope: int = 3  # a rival is dropped unless this many passes like its last would put it ahead
     most_axes: int = 32  # principal axes beyond these are short, and dear to compute
