@@ -6,13 +6,16 @@ lacks is drawn as its code, and the latter gives one warning that says how to ad
 """
 
 from ._clusters import plot_clusters, plot_uncertainty
+from ._posterior import plot_coclustering, plot_n_clusters
 from ._searches import plot_grid, plot_hierarchy, plot_icl_profile, plot_trace
 
 __all__ = [
     "plot_clusters",
+    "plot_coclustering",
     "plot_grid",
     "plot_hierarchy",
     "plot_icl_profile",
+    "plot_n_clusters",
     "plot_trace",
     "plot_uncertainty",
 ]

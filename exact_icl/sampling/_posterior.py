@@ -41,6 +41,8 @@ class PartitionPosterior(ABC):
         The probability of each number of non-empty groups, K, in increasing order of K.
     p_components : dict from int to float
         The same for the number of components, which counts those that drew no row.
+    n_rows : int
+        The number of rows.
     learned : bool
         Whether the prior was learned from the data, which understates the uncertainty.
 
@@ -58,7 +60,7 @@ class PartitionPosterior(ABC):
     """
 
     def __init__(self, model: Model, p_clusters: dict[int, float]) -> None:
-        self._model, self.learned = model, model.learned
+        self._model, self.n_rows, self.learned = model, len(model.x), model.learned
         self.p_clusters, self.p_components = p_clusters, model.prior.p_components(p_clusters)
 
     def __repr__(self) -> str:
@@ -83,7 +85,7 @@ class PartitionPosterior(ABC):
         -------
         ndarray of shape (m, m)
         """
-        chosen = _as_rows(rows, len(self._model.x))
+        chosen = _as_rows(rows, self.n_rows)
         together = np.zeros((len(chosen), len(chosen)))
         for members, p, _ in self._groups():
             scaled = members[:, chosen] * np.sqrt(p)[:, None]
@@ -103,7 +105,7 @@ class PartitionPosterior(ABC):
         -------
         Firmness
         """
-        names, z = as_groups(z, len(self._model.x))
+        names, z = as_groups(z, self.n_rows)
         n, size = len(z), np.bincount(z)
         indicator = sparse.csr_array((np.ones(n), (z, np.arange(n))))
         rows, shared_pairs = np.zeros(n), np.zeros((len(size), len(size)))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import suite, targets
+from . import sampling, suite, targets
 
 PARTS = {
     "paper": targets.paper_rows,
@@ -17,6 +17,7 @@ PARTS = {
     "clouds": targets.single_clouds,
     "scale": targets.scaling,
     "reading": targets.reading,
+    "sampling": sampling.run,
 }
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)

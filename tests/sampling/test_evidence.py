@@ -14,10 +14,11 @@ from tests.sampling.brute import total_variation
 pytestmark = pytest.mark.external
 
 
-@pytest.mark.parametrize("make", MAKERS)
-def test_default_run_matches_the_exact_posterior(make):
+# Fifty in all, with fewer of the products, which take five times as long.
+@pytest.mark.parametrize(("make", "count"), list(zip(MAKERS, [12, 11, 11, 11, 5], strict=True)))
+def test_default_run_matches_the_exact_posterior(make, count):
     errors = []
-    for seed in range(10):
+    for seed in range(count):
         rng = np.random.default_rng([MAKERS.index(make), seed])
         x, family, _ = make(rng, 10 - seed % 5)
         alpha = [4, 1, 0.5][seed % 3]
@@ -63,7 +64,7 @@ def test_seeds_agree_on_the_galaxy_data():
 def test_dataset3_has_six_components_in_four_clusters():
     x = datasets.load("baudry").x
     result = fit(x)
-    draws = sample_partitions(x, result.prior, learned=True, init=result.labels)
+    draws = sample_partitions(x, result.prior, init=result.labels, chains=32, sweeps=400)
     print(draws.summary(result.labels))
     assert result.n_clusters == 4
     assert draws.p_clusters[6] > 0.9
