@@ -76,7 +76,7 @@ def sample_partitions(
     sweeps : int, optional
         The sweeps that each chain keeps, after half as many of warm-up. By default the run goes
         on until every probability of K has a standard error under 0.005, or it has done about
-        45 seconds' work.
+        45 seconds' work; or up to three times that, if it has not converged.
     rng : int, numpy.random.Generator or None
         The seed or the source of random numbers.
     workers : int or map-like callable
@@ -154,17 +154,17 @@ def _run(
         batches[:], stretches = zip(*run_all(task, batches, workers, title, progress), strict=True)
         return Draws(model, Stretch(*map(np.concatenate, zip(*stretches, strict=True))))
 
-    done, spent = 0, 0.0
+    done, spent, converged = 0, 0.0, False
     if sweeps is not None:
         for length in schedule.fixed_rounds(sweeps):
             draws, done = run_round(done, length), done + length
         return draws
     schedule.check_affordable(each := schedule.seconds_per_sweep(target, batches))
-    while length := schedule.next_round(done, spent, each):
+    while length := schedule.next_round(done, spent, each, converged):
         draws, done = run_round(done, length), done + length
         if done >= schedule.LEAST_SWEEPS and _is_precise(draws):
             break
-        each = schedule.seconds_per_sweep(target, batches)
+        each, converged = schedule.seconds_per_sweep(target, batches), draws.converged
         spent += length * each
     return draws
 

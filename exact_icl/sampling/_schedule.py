@@ -14,6 +14,8 @@ from ._target import Target
 
 #: A run of the default length ends at about this time, however imprecise it still is.
 BUDGET = 45.0
+#: One that has not even converged by then may go on to this many times as long.
+PATIENCE = 3
 #: Each round makes the run this many times as long, and all the earlier rounds become warm-up.
 GROWTH = 3
 #: The first round's sweeps, and those of the shortest default run.
@@ -90,9 +92,16 @@ def fixed_rounds(sweeps: int) -> list[int]:
     return [*np.diff([0, *ends]).tolist(), sweeps]
 
 
-def next_round(done: int, spent: float, seconds_each: float) -> int:
+def next_round(done: int, spent: float, seconds_each: float, converged: bool) -> int:
     """Return the length of a default run's next round, or 0 if there is no time for one."""
-    full, affordable = (GROWTH - 1) * done or FIRST_ROUND, int((BUDGET - spent) / seconds_each)
+    length = _round_within(BUDGET - spent, done, seconds_each)
+    if length or converged:
+        return length
+    return _round_within(PATIENCE * BUDGET - spent, done, seconds_each)
+
+
+def _round_within(seconds: float, done: int, seconds_each: float) -> int:
+    full, affordable = (GROWTH - 1) * done or FIRST_ROUND, int(seconds / seconds_each)
     if done < LEAST_SWEEPS:
         return full
     if affordable < done:  # it would hardly be longer than the round that it replaces

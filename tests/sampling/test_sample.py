@@ -162,6 +162,12 @@ def test_a_default_run_that_must_overrun_says_so_and_stops(monkeypatch):
     assert draws.n_clusters.shape == (2, 60)
 
 
+def test_only_an_unconverged_run_goes_past_its_time():
+    assert _schedule.next_round(90, _schedule.BUDGET, 0.5, converged=True) == 0
+    assert _schedule.next_round(90, _schedule.BUDGET, 0.5, converged=False) == 180
+    assert _schedule.next_round(270, 3 * _schedule.BUDGET, 0.5, converged=False) == 0
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
