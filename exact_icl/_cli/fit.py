@@ -15,6 +15,7 @@ from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
 from ..sensitivity import sensitivity
 from ..tables import Table, write_table
+from . import uncertainty
 from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
 from .options import save_figure
 from .reading import account, read, read_named, warnings_with_flags
@@ -60,6 +61,9 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
         options = {"rng": args.seed, "workers": args.workers, "progress": True}
         grid = sensitivity(table, result.labels, known=table.known, **options)
         report.append(f"Under the paper's grid of priors\n{grid}")
+    model = {"known": table.known, "learned": prior is None}
+    if found := uncertainty.posterior(args, table, result.prior, result.labels, **model):
+        report.append(uncertainty.section(found, result.labels))
     if args.output:
         write_table(args.output, table, _new_columns(table, result, posterior))
     if args.plot:

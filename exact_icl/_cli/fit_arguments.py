@@ -4,6 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
+from . import uncertainty
 from .options import add_seed_and_workers, number_or_range, positive, whole
 from .reading import add_column_flags, add_reading_flags, check_destinations
 
@@ -55,7 +56,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-iter", type=whole(1), metavar="N", help="for greedy and combined: passes in a run")
     add_seed_and_workers(group)
 
-    add = parser.add_argument_group("output").add_argument
+    group = parser.add_argument_group("output")
+    add = group.add_argument
     add("--output", type=Path, metavar="CSV", help="write the rows with cluster and probability")
     add("--plot", type=Path, metavar="IMAGE", help=f"save a figure: {', '.join(PLOT_FORMATS)}")
     add(
@@ -67,6 +69,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--hierarchy", action="store_true", help="report the ICL as groups merge down to one")
     add("--profile", action="store_true", help="report the best ICL for each K near the answer")
     add("--sensitivity", action="store_true", help="report K under the paper's grid of priors")
+    uncertainty.add_flags(group)
     add("--json", action="store_true", help="print JSON, and send the report to standard error")
 
 
@@ -76,6 +79,7 @@ def check_flags(args: argparse.Namespace) -> None:
         if getattr(args, name) is not None and args.algorithm not in algorithms:
             flag = "--" + name.replace("_", "-")
             raise ValueError(f"{flag} applies only to --algorithm {' or '.join(algorithms)}.")
+    uncertainty.check_flags(args)
     given = [name for name in HYPERPARAMETERS if getattr(args, name) is not None]
     if given and args.prior not in (None, "default"):
         raise ValueError(f"--{given[0]} sets the paper's prior. Drop it, or drop --prior.")

@@ -33,6 +33,10 @@ _SHARED = 0.2
 _STEP, _CHOICE, _PRODUCT, _TERM, _CAREFUL = 300e-6, 35e-9, 0.1e-9, 20e-9, 60e-6
 
 
+class TooLong(ValueError):
+    """A default run was refused for the time that it would take."""
+
+
 class Cost(NamedTuple):
     """The seconds that one sweep of a batch takes."""
 
@@ -76,10 +80,10 @@ def check_affordable(seconds_each: float) -> None:
     seconds = LEAST_SWEEPS * seconds_each
     problem = (
         f"On data of this size the shortest useful run takes roughly {seconds / 60:.0f} minute(s) "
-        "of processor time. Use a sample of the rows, fewer columns or the Diagonal family"
+        "of processor time. Use fewer rows or columns"
     )
     if seconds > _TOO_LONG:
-        raise ValueError(f"{problem}, or pass sweeps= to run it all the same.")
+        raise TooLong(f"{problem}, or pass sweeps= to run it all the same.")
     if seconds > 2 * BUDGET:
         warnings.warn(f"{problem}, or share the chains among workers.", stacklevel=4)
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exact_icl import Prior, _cli, datasets, fit, icl, storage
+from exact_icl import Prior, datasets, fit, icl, storage
 from exact_icl._files import replacing
 
 GALAXY = str(datasets.path("galaxy"))
@@ -21,18 +21,9 @@ MESSY = (
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run(command, tmp_path):
     (tmp_path / "messy.csv").write_text(MESSY)
-
-    def run(*arguments):
-        try:
-            status = _cli.main(arguments)
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return run
+    return command
 
 
 def test_main_job(run, tmp_path):
@@ -109,6 +100,8 @@ def test_reports_on_request(run):
         ("messy.csv --tau nan", "--tau"),
         ("messy.csv --k-max 3", "--algorithm greedy"),
         ("messy.csv --prior learn --tau 1", "--tau"),
+        ("messy.csv --sweeps 50", "only with --uncertainty"),
+        ("messy.csv --uncertainty --sweeps 1", "--sweeps"),
         ("messy.csv --prior lern", "--prior"),
         ("messy.csv --encoding hex", "--encoding"),
         ("messy.csv --known nothing", "--known"),

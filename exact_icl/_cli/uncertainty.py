@@ -1,0 +1,68 @@
+"""``--uncertainty``, for any command that finds a partition."""
+
+import argparse
+import re
+import warnings
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._arrays import Ints
+from ..families import Family
+from ..model.prior import Prior
+from ..sampling import PartitionPosterior, exact_posterior, sample_partitions
+from ..sampling._diagnostics import LEAST_DRAWS
+from ..sampling._schedule import TooLong
+from ..search.exhaustive import MAX_ROWS
+from .options import whole
+
+
+def add_flags(group: Any) -> None:
+    group.add_argument(
+        "--uncertainty",
+        action="store_true",
+        help="report the probability of each K, and how firmly each group holds",
+    )
+    group.add_argument(
+        "--sweeps",
+        type=whole(LEAST_DRAWS),
+        metavar="N",
+        help="for --uncertainty: the length of each chain (default: chosen as it runs)",
+    )
+
+
+def check_flags(args: argparse.Namespace) -> None:
+    if args.sweeps is not None and not args.uncertainty:
+        raise ValueError("--sweeps applies only with --uncertainty.")
+
+
+def posterior(
+    args: argparse.Namespace, x: ArrayLike, prior: Prior | Family, labels: Ints, **model: Any
+) -> PartitionPosterior | None:
+    """Return the posterior over partitions, or None if it is unwanted or would take too long.
+
+    ``labels`` is the partition found. ``model`` may hold ``alpha``, ``known`` and ``learned``.
+    """
+    if not args.uncertainty:
+        return None
+    if len(labels) <= MAX_ROWS:
+        return exact_posterior(x, prior, **model)
+    run = {"sweeps": args.sweeps, "rng": args.seed, "workers": args.workers, "progress": True}
+    show = warnings.showwarning
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda text, *where, **more: show(_with_flag(text), *where, **more)
+        try:
+            return sample_partitions(x, prior, init=labels, **model, **run)
+        except TooLong as refusal:  # not an error, or the finished search would be lost
+            warnings.warn(f"The uncertainty is left out. {refusal}", stacklevel=1)
+            return None
+
+
+def section(found: PartitionPosterior, labels: Ints) -> str:
+    """Return the part of a command's report that says how sure its partition is."""
+    return f"How sure is K?\n{_with_flag(found.summary(labels))}"
+
+
+def _with_flag(text: Warning | str) -> str:
+    """Turn advice about the argument ``sweeps`` into advice about the flag."""
+    return re.sub(r"sweeps=(\d*)", lambda match: f"--sweeps {match[1] or 'N'}", str(text))
