@@ -27,7 +27,7 @@ def search(start: State, rng: Generator) -> State:
     best = explore(polish(guess(start, "plain", rng)), failures, rng)
     confirmed = 0.0
     needed = settings.effort * (settings.confirmations if len(start.z) <= settings.few_rows else 1)
-    for attempt in range(round(settings.restarts * needed)):
+    for attempt in range(round(settings.restarts * needed) * settings.uses("restarts")):
         if confirmed >= needed:
             break
         fresh = polish(guess(start, VIEWS[(attempt + 1) % len(VIEWS)], rng))

@@ -65,4 +65,4 @@ class Settings(NamedTuple):
             + min(self.patience_per_gain * gains, self.most_gain_patience * k)
         )
         each = min(self.effort, self.effort**0.5) * (self.patience_per_group + shared / k)
-        return each if each >= self.focus_share else 0  # too little to pay for a visit
+        return each if each >= self.focus_share and self.uses("explore") else 0  # or no visit

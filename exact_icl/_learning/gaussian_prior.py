@@ -34,7 +34,7 @@ ALPHA, TAU = 4.0, 0.01
 # would reward large groups for being large.
 _NEARLY_ALL = 0.9
 # From this many columns, groups are found more surely, and far sooner, with diagonal covariances.
-_MANY_COLUMNS = 5
+MANY_COLUMNS = 5
 # A step costs at least b², so past this many columns the search takes fewer in proportion.
 _DEAR_COLUMNS = 13
 
@@ -124,7 +124,7 @@ def learn_prior(
         found = polish(State.of(fixed, starts(cheap, z, rng)[0].z))
         state = polish(State.of(fixed, z).tried(np.arange(len(z)), found.z))
     else:
-        helps = b >= _MANY_COLUMNS and problem.settings.uses("cheap start")
+        helps = b >= MANY_COLUMNS and problem.settings.uses("cheap start")
         effort = problem.settings.effort * min(1, _DEAR_COLUMNS / b) ** 2
         dear = replace(problem, settings=problem.settings._replace(effort=effort))
         state = maximise(

@@ -1,34 +1,48 @@
-"""The benchmarks: ``python -m tests.benchmarks [FOLDER] [--parts suite paper …]``.
+"""The benchmarks: ``python -m tests.benchmarks [FOLDER …] [--parts suite paper …]``.
 
 Everything runs on one thread, and times are reported only as ratios within the run.
 """
 
 import argparse
 import warnings
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import sampling, suite, targets
+from exact_icl import datasets, fit
 
-PARTS = {
-    "paper": targets.paper_rows,
-    "exhaustive": targets.small_problems,
-    "clouds": targets.single_clouds,
-    "scale": targets.scaling,
-    "reading": targets.reading,
-    "sampling": sampling.run,
-}
+from . import optima, sampling, speed, suite, targets
+from .problems import bic_sweep
+
+
+def parts(folders, seeds, quick):
+    return {
+        "suite": partial(suite.run, folders, seeds, quick),
+        "optima": partial(optima.against_longer_search, folders, seeds),
+        "ablation": partial(optima.ablation, folders, seeds),
+        "cheap-start": partial(speed.cheap_start, folders, seeds),
+        "wide": partial(speed.wide_tables, folders, seeds),
+        "threads": partial(speed.blas_threads, folders, seeds),
+        "paper": targets.paper_rows,
+        "exhaustive": targets.small_problems,
+        "clouds": targets.single_clouds,
+        "scale": targets.scaling,
+        "moves": targets.moves,
+        "reading": targets.reading,
+        "sampling": sampling.run,
+    }
+
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
 parser.add_argument(
-    "folder",
-    nargs="?",
+    "folders",
+    nargs="*",
     type=Path,
     help="CSV files with a header and an optional label column, and an optional reference.csv "
     "(default: bundled and simulated data)",
 )
-parser.add_argument("--parts", nargs="+", choices=["suite", *PARTS, "all"], default=["suite"])
+parser.add_argument("--parts", nargs="+", choices=[*parts([], 0, False), "all"], default=["suite"])
 parser.add_argument("--seeds", type=int, default=5, help="runs of fit on each set (default: 5)")
 parser.add_argument("--quick", action="store_true", help="only fit and the sweep, for tuning")
 
@@ -36,8 +50,8 @@ if __name__ == "__main__":
     args = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)  # discrete columns, and EM that stops early
     with threadpool_limits(1):
-        if {"suite", "all"} & set(args.parts):
-            suite.run(args.folder, args.seeds, args.quick)
-        for name, part in PARTS.items():
+        for warm_up in (bic_sweep, fit):
+            warm_up(datasets.load("faithful").x)
+        for name, part in parts(args.folders, args.seeds, args.quick).items():
             if {name, "all"} & set(args.parts):
                 print(part(), end="\n\n", flush=True)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from exact_icl import Prior, fit, icl
+from exact_icl import Partition, Prior, fit, icl
 from exact_icl._text import aligned
 from exact_icl.model.simulate import simulate
 from exact_icl.paper.experiments import experiment
@@ -61,6 +61,22 @@ def scaling():
         rows.append(
             [tau, "learned" if learn else "given", ratio, peak, result.n_clusters, f"{gain:z.2f}"]
         )
+    return aligned(rows)
+
+
+def moves(count=3000):
+    """Time random single moves among three groups, often enough to include the rebuilds."""
+    rows = [["columns", "time of a move, 10^5 rows over 10^3"]]
+    for b in (2, 10):
+        seconds, rng = [], np.random.default_rng(b)
+        for n in (10**3, 10**5):
+            x = rng.normal(size=(n, b))
+            partition = Partition(x, np.arange(n) % 3, Prior.default(x))
+            steps = list(
+                zip(rng.integers(n, size=(count, 1)), rng.integers(3, size=count), strict=True)
+            )
+            seconds.append(timed(partial(list, itertools.starmap(partition.move, steps)))[1])
+        rows.append([b, f"{seconds[1] / seconds[0]:.2f}"])
     return aligned(rows)
 
 

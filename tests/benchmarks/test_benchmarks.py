@@ -1,15 +1,39 @@
 """The benchmark's bookkeeping. No test here depends on a time."""
 
+import numpy as np
+import pytest
+
 from exact_icl import datasets
-from tests.benchmarks import suite
+from tests.benchmarks import optima, problems, speed, suite
 
 
-def test_folder_is_scored_against_its_reference(tmp_path, capsys):
+@pytest.fixture
+def folder(tmp_path):
+    """An easy set, whose reference ICL is out of reach."""
     rows = datasets.path("dataset2_setting5").read_text().splitlines()[:41]
     (tmp_path / "easy.csv").write_text("\n".join(rows))
     (tmp_path / "reference.csv").write_text("name,best_icl,greed_icl,ari_mclust\neasy,1e6,-1e6,1")
-    suite.run(tmp_path, seeds=2, quick=True)
-    out = capsys.readouterr().out
-    assert "easy (40 x 2)" in out
+    return tmp_path
+
+
+def test_folder_is_scored_against_its_reference(folder, capsys):
+    out = suite.run([folder], seeds=2, quick=True)
+    assert "easy (40 x 2)" in capsys.readouterr().out
     assert "best known ICL, by seed: [0, 0]" in out
     assert "below greed, by seed: [0, 0]" in out
+
+
+def test_misses_are_counted_from_the_reference_or_else_from_the_best_run(folder, monkeypatch):
+    monkeypatch.setattr(optima, "LONG_EFFORT", 1)
+    assert "at the best: 0 of 2" in optima.against_longer_search([folder], 2)
+    assert optima.ablation([folder], 2, ["split"]).splitlines()[-1].split()[:2] == ["split", "2"]
+    (folder / "reference.csv").unlink()
+    assert "at the best: 2 of 2" in optima.against_longer_search([folder], 2)
+
+
+def test_only_complete_rows_of_varying_numeric_columns_are_used(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b,c,label\n1,x,7,p\n,y,7,q\n3,z,7,r\n")
+    [(_, x, labels)] = problems.load_sets([tmp_path])
+    assert np.array_equal(x, [[1], [3]])
+    assert labels.tolist() == ["p", "r"]
+    assert speed.wide_tables([tmp_path], 1).startswith("No table")
