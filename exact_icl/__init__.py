@@ -11,6 +11,7 @@ __all__ = [
     "Partition",
     "Prior",
     "Result",
+    "cluster",
     "fit",
     "fit_family",
     "greedy_combined_icl",
@@ -22,6 +23,7 @@ __all__ = [
 # Ctrl-C at once. A new name goes in both branches.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .clustering import cluster
     from .general import fit_family
     from .model.criterion import icl
     from .model.partition import Partition
@@ -35,6 +37,7 @@ else:
         Partition="model.partition",
         Prior="model.prior",
         Result="search.result",
+        cluster="clustering",
         fit="search.fast",
         fit_family="general",
         greedy_combined_icl="search.literal",

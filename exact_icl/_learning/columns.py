@@ -1,8 +1,10 @@
 """What one column's values say about its scale, its resolution and its shape."""
 
+import itertools
+
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
 from .._checks import LARGEST
 
 #: A column is discrete if it has at most this many levels, as a rating scale has,
@@ -12,8 +14,8 @@ _ROWS_PER_LEVEL = 4
 # Values beyond this many typical deviations count as only that far out.
 _WINSORISE_AT = 10
 # A column may have this many special values: a floor, a ceiling and a code, say. Each must be
-# this many times as common as any ordinary value, and fill this many cells and this share.
-_MOST_SPECIAL, _STANDS_OUT, _FEWEST_CELLS, _LEAST_SHARE = 3, 5, 8, 0.01
+# this many times as common as any ordinary value, and fill this many cells.
+_MOST_SPECIAL, _STANDS_OUT, _FEWEST_CELLS = 3, 5, 8
 # A far-off value that recurs this often is a code, and not an outlier.
 _RECURS = 3
 # Kelly's measure of skew runs from −1 to 1. A log-normal with a spread of 0.5 on the log scale
@@ -21,6 +23,8 @@ _RECURS = 3
 _TAIL, _CLEAR_SKEW = 0.05, 0.4
 # Rows repeat by rounding only if many do, and if every column has far fewer values than rows.
 _MOSTLY_SINGLE, _FINE_COLUMN = 0.9, 0.7
+# Among coarse columns, a row that fills less than this share of the table may recur by chance.
+_LEAST_SHARE = 0.01
 
 
 def levels_of(values: Floats) -> tuple[Floats, Ints]:
@@ -52,19 +56,28 @@ def spread(values: Floats) -> float:
     return float(typical * np.sqrt(np.mean(np.minimum(distance / typical, _WINSORISE_AT) ** 2)))
 
 
-def special_values(levels: Floats, counts: Ints) -> list[float]:
-    """Return the values that are no ordinary measurement: zeros, limits and codes for missing.
+def codes(levels: Floats, counts: Ints) -> Bools:
+    """Find the levels at either end that recur, further from the others than those are wide."""
+    found = np.zeros(len(levels), bool)
+    for end, j in itertools.product([1, -1], range(1, _MOST_SPECIAL + 1)):
+        values, times = levels[::end], counts[::end]
+        if 3 * j < len(levels) and times[:j].min() >= _RECURS and 2 * times[:j].sum() < times.sum():
+            # The far end may hold a code too.
+            width = abs(values[-1 - (len(levels) > 2 * _MOST_SPECIAL)] - values[j])
+            found[::end][:j] |= abs(values[j] - values[j - 1]) > width
+    return found
 
-    Such a value is far more common than any other, or it recurs, further from the others than
-    they are wide.
-    """
-    if len(levels) <= 2 * _MOST_SPECIAL:
-        return []
-    ordinary = np.sort(counts)[-1 - _MOST_SPECIAL]
-    special = counts >= max(_STANDS_OUT * ordinary, _FEWEST_CELLS, _LEAST_SHARE * counts.sum())
-    special[0] |= counts[0] >= _RECURS and levels[1] - levels[0] > levels[-2] - levels[1]
-    special[-1] |= counts[-1] >= _RECURS and levels[-1] - levels[-2] > levels[-2] - levels[1]
-    return levels[special].tolist()
+
+def spikes(counts: Ints) -> Bools:
+    """Find the levels that are far more common than any ordinary one."""
+    if len(counts) <= 2 * _MOST_SPECIAL:
+        return np.zeros(len(counts), bool)
+    return counts >= max(_STANDS_OUT * np.sort(counts)[-1 - _MOST_SPECIAL], _FEWEST_CELLS)
+
+
+def special_values(levels: Floats, counts: Ints) -> list[float]:
+    """Return the values that are no ordinary measurement: zeros, limits and codes for missing."""
+    return levels[codes(levels, counts) | spikes(counts)].tolist()
 
 
 def is_skewed(values: Floats) -> bool:

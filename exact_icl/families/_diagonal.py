@@ -61,8 +61,8 @@ class Diagonal(Family):
         return with_gaps(x, len(self.mu))
 
     def statistics(self, x: Floats) -> Floats:
-        seen, y, blur = self._cells(x)
-        return np.hstack([seen, y, y * y + blur])
+        seen, y = self._cells(x)
+        return np.hstack([seen, y, y * y])
 
     def log_evidence(self, sums: Floats) -> Floats:
         return self._by_column(sums).sum(axis=-1)
@@ -73,10 +73,10 @@ class Diagonal(Family):
     def positions(self, x: Floats) -> Floats:
         return self._cells(x)[1] * np.sqrt(self.nu / self.xi)
 
-    def _cells(self, x: Floats) -> tuple[Bools, Floats, Any]:
-        """Return which cells are observed, their distance from μ, and any variance they carry."""
+    def _cells(self, x: Floats) -> tuple[Bools, Floats]:
+        """Return which cells are observed, and their distance from μ."""
         seen = ~np.isnan(x)
-        return seen, np.where(seen, x - self.mu, 0), 0.0
+        return seen, np.where(seen, x - self.mu, 0)
 
     def _with(self, scales: Scales) -> Self:
         return type(self)(scales.tau, self.mu, scales.nu, scales.xi, step=self.step)
@@ -127,10 +127,9 @@ class _Cells(Arithmetic):
     def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
         family, kind = self.family, np.float64 if self.careful else np.float32
         n, mean, xi_g = family._posterior(sums[:, 1:])
-        seen, y, blur = family._cells(self.x)
+        seen, y = family._cells(self.x)
         unit = np.sqrt(family.xi)  # which keeps 32 bits from overflowing
-        blurred = np.ndim(blur) > 0
-        seen, y, blur = (np.array(a.T, kind, order="C") for a in (seen, y / unit, blur / unit**2))
+        seen, y = (np.array(a.T, kind, order="C") for a in (seen, y / unit))
         gaps, result = not seen.all(), np.empty((len(sums), len(self.x)), kind)
 
         def density(g: Any, rows: Any, sign: int) -> Floats:
@@ -141,8 +140,6 @@ class _Cells(Arithmetic):
             ratio = y[:, rows] - (mean[g] / unit).astype(kind)[..., None]
             ratio *= ratio  # on its way to the new ξ_g over the old, in place
             ratio *= (shrink**sign).astype(kind)[..., None]
-            if blurred:
-                ratio += blur[:, rows]
             ratio *= (sign * family.xi / xi_g[g]).astype(kind)[..., None]
             if gaps:
                 ratio *= seen[:, rows]

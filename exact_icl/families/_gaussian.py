@@ -72,7 +72,7 @@ class Gaussian(Family):
         return self._learned(size, centre + (rows.origin - self.prior.mu), root)
 
     def positions(self, x: Floats) -> Floats:
-        return (x[:, : self.prior.b] - self.prior.mu) @ self._whitener
+        return (x - self.prior.mu) @ self._whitener
 
     @cached_property
     def _whitener(self) -> Floats:

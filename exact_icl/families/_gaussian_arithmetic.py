@@ -139,9 +139,7 @@ class Products(_Full):
         super().__init__(family, x, careful)
         prior = family.prior
         empty = family._empty
-        _, (self._origin,), (root,) = absorb(
-            empty, x[: None if recentre else 0, : prior.b], prior.tau
-        )
+        _, (self._origin,), (root,) = absorb(empty, x if recentre else x[:0], prior.tau)
         self._whitener = triangular_inverse(root)
         mu = np.append(1, (prior.mu - self._origin) @ self._whitener)
         xi_root = empty.root[0] @ self._whitener
@@ -153,7 +151,7 @@ class Products(_Full):
     @cached_property
     def statistics(self) -> Floats:
         a = np.ones((len(self._a_0), len(self.x)))
-        a[1:] = self._whitener.T @ (self.x[:, : len(self._origin)] - self._origin).T
+        a[1:] = self._whitener.T @ (self.x - self._origin).T
         return np.concatenate([a[i] * a[i:] for i in range(len(a))]).T
 
     def evidence(self, sums: Floats) -> Floats:

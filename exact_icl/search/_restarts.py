@@ -1,7 +1,7 @@
 """Starting partitions, and keeping the best of several runs."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,16 +11,21 @@ from .._checks import as_count, as_labels
 from .._parallel import Workers, draw_seeds, run_all
 from ..model.partition import TOLERANCE
 
-Scored = TypeVar("Scored", bound=Any)  # anything with an ``icl``
+Scored = TypeVar("Scored")
 
 
 def best_of(
-    run: Callable[[int], Scored], n_init: int, rng: Seed, workers: Workers, progress: bool
+    run: Callable[[int], Scored],
+    n_init: int,
+    rng: Seed,
+    workers: Workers,
+    progress: bool,
+    by: str = "icl",
 ) -> Scored:
     """Call ``run`` with ``n_init`` seeds, and return the first result that ties for best."""
     results = run_all(run, draw_seeds(rng, as_count(n_init, "n_init")), workers, "Runs", progress)
-    best = max(result.icl for result in results)
-    return next(result for result in results if result.icl >= best - TOLERANCE)
+    best = max(getattr(result, by) for result in results)
+    return next(result for result in results if getattr(result, by) >= best - TOLERANCE)
 
 
 def random_start(known: Ints, k_max: int, rng: np.random.Generator) -> Ints:

@@ -1,0 +1,134 @@
+"""One run on a whole table: choose the model on a sample, then carry it over to every row."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..._arrays import Floats, Ints
+from ..._engine.large import extend, gather_outcasts, sample
+from ..._engine.settings import Settings
+from ..._engine.start import first_labels
+from ..._engine.state import Problem, State
+from ..._progress import status_line
+from .changes import Scope
+from .choice import choose
+from .criterion import CLEAR_GAIN, Fit, Model
+from .labels import Task, afresh, reassigned, refined, searched
+from .membership import Membership
+from .survey import Survey, Wishes
+
+# Overlapping groups are looked for up to this many. More could hardly hide in one cloud.
+_MOST_OVERLAPPING = 5
+
+
+class Solution(NamedTuple):
+    """A fit to some of a table's rows, in the order of ``rows``."""
+
+    fit: Fit
+    rows: Ints
+    task: Task
+    overlapping: int | None  # how many overlapping groups clearly beat a single one
+
+    @property
+    def score(self) -> float:
+        return self.fit.score
+
+    @property
+    def icl(self) -> float:
+        """The ICL of the labels themselves, even if the memberships were fractional."""
+        fit = self.fit
+        if fit.member.fractions is None:
+            return fit.icl
+        return fit.model.fit(Membership.whole(fit.member.labels), fit.families, learn=False).icl
+
+
+def solve(
+    survey: Survey,
+    wishes: Wishes,
+    rows: Ints,
+    known: Ints,
+    k_range: tuple[int, int],
+    settings: Settings,
+    progress: bool,
+    seed: int,
+) -> Solution:
+    """Cluster ``rows`` of the table."""
+    rng, rows = np.random.default_rng(seed), _in_own_order(survey, rows, known)
+    whole = Model(tuple(f[0] for f in survey.forms), False, [v[rows] for v in survey.values])
+    classes = np.where(known[rows] >= 0, first_labels(known[rows], k_range), -1)
+    task = Task(classes, k_range, settings)
+    distinct = np.arange(len(rows))
+    if survey.distinct is not None:
+        distinct = np.flatnonzero(np.isin(rows, survey.distinct))
+    some = _sampled(distinct, task, rng)
+    with status_line(progress) as report:
+        part = task._replace(known=classes[some], report=report)
+        fit = choose(whole.of_rows(some), Scope(survey, wishes, part), rng)
+        if 1 < k_range[0] == fit.member.k < k_range[1]:
+            # The ICL may have wanted fewer, so these groups must be allowed to overlap.
+            task, part = (t._replace(k_range=(k_range[0],) * 2) for t in (task, part))
+            fit = choose(whole.of_rows(some), Scope(survey, wishes, part), rng)
+        overlapping = _overlapping(fit, part, rng) if fit.member.k == 1 else None
+        if len(some) < len(rows):
+            report("Assigning all the rows")
+            model = replace(fit.model, values=whole.values)
+            fit = _carried_over(fit, some, model, task)
+            if survey.distinct is None:
+                fit = _finished(fit, task._replace(report=report), rng)
+    return Solution(fit, rows, task, overlapping if fit.member.k == 1 else None)
+
+
+def _in_own_order(survey: Survey, rows: Ints, known: Ints) -> Ints:
+    """Sort the rows by their contents, so that the order in which they came cannot matter."""
+    key: Floats = np.zeros(len(rows))
+    for j, ((feature, *_), values) in enumerate(zip(survey.forms, survey.values, strict=True)):
+        standard = (values[rows] - feature.centre) / feature.scale
+        key += np.sin(1 + j) * np.nan_to_num(standard, nan=np.pi)  # no two weights are in ratio
+    return rows[np.lexsort([known[rows], key])]
+
+
+def _sampled(rows: Ints, task: Task, rng: Generator) -> Ints:
+    """Return rows to choose the model on. Known rows are too useful to be left to chance."""
+    z, size = first_labels(task.known, task.k_range), task.settings.sample
+    known = rows[task.known[rows] >= 0]
+    return np.union1d(
+        sample(rows, z, size, rng), sample(known, z, size, rng) if len(known) else known
+    )
+
+
+def _carried_over(fit: Fit, rows: Ints, model: Model, task: Task) -> Fit:
+    """Give every row of ``model`` the group that suits it best, of those found among ``rows``."""
+    log_joint = fit.mixture.log_joint(model.cells.x)
+    member = reassigned(log_joint, task)
+    if not member.counts[:-1].all() or member.k < fit.member.k:
+        labels = task.known.copy()
+        labels[rows] = fit.member.labels
+        member = reassigned(log_joint, task._replace(known=labels))
+    return model.fit(member, fit.families, learn=False)
+
+
+def _finished(fit: Fit, task: Task, rng: Generator) -> Fit:
+    """Settle the labels of all the rows, and look for groups too small to show in the sample."""
+    fit = refined(fit, task)
+    return fit if task.overlap else searched(fit, _outcasts, task, rng)
+
+
+def _outcasts(problem: Problem, z: Ints, rng: Generator) -> State:
+    state = State.of(problem, z)
+    return gather_outcasts(state, extend(state, np.arange(len(z)), problem, z)[1], rng)
+
+
+def _overlapping(one: Fit, task: Task, rng: Generator) -> int | None:
+    """Return the number of overlapping groups that is best, if it clearly beats one group.
+
+    The ICL of one group is its log evidence, and that of fractional memberships bounds theirs.
+    """
+    best, to_beat = None, one.icl + CLEAR_GAIN
+    for k in range(2, min(_MOST_OVERLAPPING, task.k_range[1], len(task.known) // 3) + 1):
+        fit = searched(one, afresh, task._replace(k_range=(k, k)), rng)
+        if fit.icl <= to_beat:
+            break
+        best, to_beat = k, fit.icl
+    return best

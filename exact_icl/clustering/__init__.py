@@ -1,0 +1,8 @@
+"""Clustering any table, with the model chosen by the ICL as well as the groups."""
+
+from ._classifier import Classifier
+from ._cluster import cluster
+from ._columns import ColumnChoice
+from ._result import Clustering
+
+__all__ = ["Classifier", "Clustering", "ColumnChoice", "cluster"]

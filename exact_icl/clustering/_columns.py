@@ -1,0 +1,116 @@
+"""What was done with each column, as records and in words."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._frames import Column, is_missing
+from .._learning.table.features import Feature
+
+
+class ColumnChoice(NamedTuple):
+    """How one column entered the model. ``str`` gives it in words.
+
+    Attributes
+    ----------
+    name : str
+    kind : {"numbers", "counts", "categories", "left out"}
+    reason : str
+        Why it was left out, or "".
+    relevant : bool
+        Whether it bears on the groups. If not, they all share its parameters.
+    correlated : bool
+        Whether it is among the numbers that have a full covariance matrix.
+    transform : {"none", "log", "sqrt"}
+    formula : str
+        What is modelled, such as "x" or "log(x + 0.5)".
+    special : tuple of float
+        Values that count as no measurement, though whether one occurs may bear on the groups.
+    missing_codes : tuple of float
+        Values that count as a missing cell.
+    n_missing : int
+        The number of empty cells.
+    levels : tuple of str
+        Of categories.
+
+    Examples
+    --------
+    >>> from exact_icl import cluster
+    >>> print(cluster({"size": [1.2, 3.1, None, 2.6], "site": "a a a a".split()}).columns[1])
+    left out: constant
+    """
+
+    name: str
+    kind: str
+    reason: str = ""
+    relevant: bool = False
+    correlated: bool = False
+    transform: str = "none"
+    formula: str = "x"
+    special: tuple[float, ...] = ()
+    missing_codes: tuple[float, ...] = ()
+    n_missing: int = 0
+    levels: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if self.kind == "left out":
+            return f"left out: {self.reason}"
+        parts = [
+            (f"{len(self.levels)} categories" if self.levels else self.kind, True),
+            (f"as {self.formula}", self.transform != "none"),
+            ("correlated", self.correlated),
+            (f"{_listed(self.special)} taken as no measurement", self.special),
+            (f"{_listed(self.missing_codes)} taken as missing", self.missing_codes),
+            (f"{self.n_missing:,} missing", self.n_missing),
+            ("no bearing on the groups", not self.relevant),
+        ]
+        return ", ".join(text for text, holds in parts if holds)
+
+
+def choices(
+    columns: Sequence[Column], features: Sequence[Feature], left_out: Mapping[int, str]
+) -> tuple[ColumnChoice, ...]:
+    """Return a record for each column of the table."""
+    of_column = defaultdict(list)
+    for feature in features:
+        of_column[feature.column].append(feature)
+    return tuple(
+        ColumnChoice(column.name, "left out", left_out[j], n_missing=_gaps(column))
+        if j in left_out
+        else _choice(column, of_column[j])
+        for j, column in enumerate(columns)
+    )
+
+
+def _choice(column: Column, features: list[Feature]) -> ColumnChoice:
+    first = features[0]
+    return ColumnChoice(
+        column.name,
+        "numbers" if first.kind == "special" else first.kind,
+        relevant=any(feature.relevant for feature in features),
+        correlated=first.correlated,
+        transform=first.transform,
+        formula=_formula(first),
+        special=first.special,
+        missing_codes=first.missing,
+        n_missing=_gaps(column),
+        levels=first.levels,
+    )
+
+
+def _gaps(column: Column) -> int:
+    return int(np.count_nonzero(is_missing(column.values)))
+
+
+def _formula(feature: Feature) -> str:
+    if feature.transform == "none":
+        return "x"
+    shift = f" {'−' if feature.origin > 0 else '+'} {abs(feature.origin):g}" * bool(feature.origin)
+    inner = f"x{shift}" if feature.sign > 0 else f"{feature.origin:g} − x"
+    return f"{feature.transform}({inner})"
+
+
+def _listed(values: tuple[float, ...]) -> str:
+    return " and ".join(f"{value:g}" for value in values)

@@ -1,0 +1,130 @@
+"""From the options of ``cluster`` to wishes about columns."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._frames import Frame
+from .._learning.table.features import TRANSFORMS
+from .._learning.table.survey import Wishes
+
+Key: TypeAlias = str | int
+Keys: TypeAlias = Key | Iterable[Key] | None
+
+_KINDS = {
+    "categorical": "categories",
+    "counts": "counts",
+    "numeric": "numbers",
+    "exclude": "excluded",
+}
+
+
+def as_wishes(
+    frame: Frame,
+    listed: Mapping[str, Keys],
+    covariance: Any,
+    transform: Any,
+    special: Any,
+    relevant: Any,
+    background: Any,
+) -> Wishes:
+    """Check the options. ``listed`` has the columns that were given for each kind."""
+    if covariance not in (None, "full", "diagonal"):
+        raise ValueError(f"covariance must be 'full', 'diagonal' or None, not {covariance!r}.")
+    if not (background is None or isinstance(background, bool | np.bool_)):
+        raise ValueError(f"background must be True, False or None, not {background!r}.")
+    kinds = _kinds(frame, listed)
+    numbers = [
+        j
+        for j, column in enumerate(frame.columns)
+        if column.kind == "numbers" and kinds.get(j, "numbers") == "numbers"
+    ]
+    transforms = _for_numbers(frame, numbers, transform, "transform")
+    for name in transforms.values():
+        if not (isinstance(name, str) and name in TRANSFORMS):
+            raise ValueError(f"A transform must be 'none', 'log' or 'sqrt', not {name!r}.")
+    specials = _for_numbers(frame, numbers, special, "special")
+    return Wishes(
+        kinds,
+        transforms,
+        {j: _as_values(values) for j, values in specials.items()},
+        _relevance(frame, relevant),
+        covariance,
+        None if background is None else bool(background),
+    )
+
+
+def places(frame: Frame, keys: Keys, option: str) -> list[int]:
+    """Return the positions of the columns that an option gives by name or by position."""
+    if keys is None:
+        return []
+    several = isinstance(keys, Iterable) and not isinstance(keys, str)
+    return [_place(frame, key, option) for key in (keys if several else [keys])]  # type: ignore[union-attr]
+
+
+def _place(frame: Frame, key: Any, option: str) -> int:
+    names = [column.name for column in frame.columns]
+    whole = isinstance(key, int | np.integer) and not isinstance(key, bool)
+    if str(key) in names and (frame.named or not whole):
+        if names.count(str(key)) > 1:
+            raise ValueError(f"{option} names {key!r}, as several columns are. Give a position.")
+        return names.index(str(key))
+    if whole and 0 <= key < len(names):
+        return int(key)
+    near = difflib.get_close_matches(str(key), names, 1) if isinstance(key, str) else []
+    raise ValueError(
+        f"{option} gives {key!r}, which is no column of the table. "
+        + (
+            f"Did you mean {near[0]!r}?"
+            if near
+            else f"Give a name, or a position from 0 to {len(names) - 1}."
+        )
+    )
+
+
+def _kinds(frame: Frame, listed: Mapping[str, Keys]) -> dict[int, str]:
+    given: dict[int, str] = {}
+    for option, keys in listed.items():
+        for j in places(frame, keys, option):
+            column = frame.columns[j]
+            if given.setdefault(j, option) != option:
+                raise ValueError(
+                    f"Column {column.name!r} is in both {given[j]} and {option}. Choose one."
+                )
+            if option in ("counts", "numeric") and column.kind != "numbers":
+                raise ValueError(
+                    f"{option} gives column {column.name!r}, which holds {column.kind}. "
+                    "Convert it to numbers first."
+                )
+    return {j: _KINDS[option] for j, option in given.items()}
+
+
+def _for_numbers(frame: Frame, numbers: list[int], wish: Any, option: str) -> dict[int, Any]:
+    """Spread one wish over all the numbers, or check a wish for each of some."""
+    if not isinstance(wish, Mapping):
+        return {} if wish is None else dict.fromkeys(numbers, wish)
+    wishes = {_place(frame, key, option): value for key, value in wish.items()}
+    for j in wishes.keys() - set(numbers):
+        raise ValueError(
+            f"{option} gives column {frame.columns[j].name!r}, which is not used as numbers. "
+            f"Take it out of {option}."
+        )
+    return wishes
+
+
+def _as_values(values: Any) -> tuple[float, ...]:
+    array = np.ravel([] if values is False else values)
+    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
+        raise ValueError(f"special must give finite numbers, or [] for none, not {values!r}.")
+    return tuple(np.unique(array.astype(float)).tolist())
+
+
+def _relevance(frame: Frame, relevant: Any) -> dict[int, bool]:
+    if relevant is None:
+        return {}
+    if isinstance(relevant, Mapping):
+        return {_place(frame, key, "relevant"): bool(flag) for key, flag in relevant.items()}
+    chosen = None if relevant is True else set(places(frame, relevant, "relevant"))
+    return {j: chosen is None or j in chosen for j in range(len(frame.columns))}
