@@ -1,6 +1,5 @@
 """Results as versioned JSON. Every later release will read the files that this one writes."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,14 +10,12 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Bools
 from ._checks import as_labels, as_real
-from ._files import replacing
+from ._documents import RESULT, write_line
 from ._frames import is_positional
 from .model.prior import Prior, _columns_of, _named, _reordered
 from .search.result import Result, Trace
 
 __all__ = ["Stored", "from_json", "load", "save", "to_json"]
-
-_FORMAT, _VERSION = "exact-icl-result", 1
 
 
 class Stored(NamedTuple):
@@ -76,6 +73,7 @@ def to_json(
 
     Examples
     --------
+    >>> import json
     >>> from exact_icl import fit
     >>> json.loads(to_json(fit([0, 1]), kept=[True, False, True]))["labels"]
     [0, None, 0]
@@ -92,8 +90,6 @@ def to_json(
     elif not is_positional(_columns_of(prior)):
         columns = _columns_of(prior)
     document = {
-        "format": _FORMAT,
-        "version": _VERSION,
         "n_clusters": result.n_clusters,
         "icl": result.icl,
         "columns": columns,
@@ -101,7 +97,7 @@ def to_json(
         "class_names": {str(label): name for label, name in (class_names or {}).items()},
         "labels": [next(fitted) if keep else None for keep in mask],
     }
-    return json.dumps(document, allow_nan=False)
+    return RESULT.text(document)
 
 
 def from_json(text: str | bytes) -> Stored:
@@ -123,22 +119,7 @@ def from_json(text: str | bytes) -> Stored:
     >>> from_json(to_json(result)).result.prior == result.prior
     True
     """
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"This is not a result file, for it is not JSON: {error}.") from error
-    if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise ValueError("This is not a result file. Write one with exact-icl fit --json.")
-    if document.get("version") != _VERSION:
-        raise ValueError(
-            f"The result file has version {document.get('version')!r}, and this release reads "
-            f"version {_VERSION}. Upgrade exact_icl."
-        )
-    try:
-        return _version_1(document)
-    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-        problem = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise ValueError(f"The result file is damaged: {problem}. Write it again.") from error
+    return RESULT.parse(text, _version_1)
 
 
 def save(
@@ -164,8 +145,7 @@ def save(
     ...     load(f"{folder}/result.json").result.labels
     array([0, 0])
     """
-    with replacing(path) as stream:
-        stream.write(to_json(result, columns=columns).encode() + b"\n")
+    write_line(path, to_json(result, columns=columns))
 
 
 def load(path: str | os.PathLike[str]) -> Stored:

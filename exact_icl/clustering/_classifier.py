@@ -1,8 +1,10 @@
 """What labels new rows: the chosen model and the sums of its groups, with none of the old rows."""
 
+import os
 import reprlib
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,12 @@ class Classifier:
     .. math:: (\alpha + n_g)\, f(x \mid x_g),
 
     where :math:`f` is the predictive density of the cells that are observed in its relevant
-    columns. Get one from ``Clustering.model``.
+    columns. Get one from ``Clustering.model`` or :func:`load_model`.
+
+    Attributes
+    ----------
+    class_names : dict of int to str
+        The names of the known classes, by label, if the model was saved with any.
 
     Examples
     --------
@@ -42,6 +49,7 @@ class Classifier:
     _features: tuple[Feature, ...]
     _mixture: Mixture
     _labels: Ints  # of each of the mixture's components
+    class_names: dict[int, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Classifier({len(self.groups)} group(s), {len(self.columns)} column(s))"
@@ -104,6 +112,35 @@ class Classifier:
         array([[0., 1.]])
         """
         return self._shares(self._recorded(self._matched(table)))[:, :-1]
+
+    def save(
+        self, path: str | os.PathLike[str], *, class_names: Mapping[int, str] | None = None
+    ) -> None:
+        """Write the model as JSON, whole or not at all, for :func:`load_model` to read.
+
+        The file holds sums, not rows, as :doc:`/reference/model-format` describes.
+
+        Parameters
+        ----------
+        path : path
+            Where to write.
+        class_names : mapping of int to str, optional
+            Names for some of the groups. The default is those that the model has.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from exact_icl import cluster, datasets
+        >>> from exact_icl.clustering import load_model
+        >>> model = cluster(datasets.load("faithful").x).model
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     model.save(f"{folder}/model.json", class_names={0: "long", 1: "short"})
+        ...     load_model(f"{folder}/model.json").class_names
+        {0: 'long', 1: 'short'}
+        """
+        from ._saved import save_model  # which needs this class
+
+        save_model(path, self, self.class_names if class_names is None else class_names)
 
     @property
     def _places(self) -> list[int]:
