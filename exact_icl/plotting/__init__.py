@@ -6,6 +6,7 @@ lacks is drawn as its code, and the latter gives one warning that says how to ad
 """
 
 from ._clusters import plot_clusters, plot_uncertainty
+from ._joins import plot_joins
 from ._posterior import plot_coclustering, plot_n_clusters
 from ._searches import plot_grid, plot_hierarchy, plot_icl_profile, plot_trace
 
@@ -15,6 +16,7 @@ __all__ = [
     "plot_grid",
     "plot_hierarchy",
     "plot_icl_profile",
+    "plot_joins",
     "plot_n_clusters",
     "plot_trace",
     "plot_uncertainty",

@@ -1,0 +1,78 @@
+"""The tree in which a clustering's components are joined."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..clustering._combine import GAP, Tree, tree_of
+from ._style import axes_or_new, colour
+
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+
+# Deeper dips all mean empty space, and drawn to scale they would flatten the rest of the tree.
+_DEEPEST = np.log(1000)
+_SHARES = {"100%": 1, "50%": 0.5, "20%": 0.2, "5%": 0.05, "1%": 0.01, "0.1% or less": 0.001}
+# Past this many components the figure widens, by the inches that one upright label needs.
+_MANY, _INCHES_EACH = 25, 0.12
+
+
+def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
+    """Draw the tree that :func:`~exact_icl.clustering.combined` cuts.
+
+    Each leaf is a component, labelled with its group in ``c``. Branches meet at the density
+    between them, as a share of the lower peak. Known classes never meet.
+
+    Parameters
+    ----------
+    c : Clustering
+        The dashed line shows where it was cut or, if nothing is joined in it, where it would be
+        cut by default.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> from exact_icl import cluster, datasets
+    >>> plot_joins(cluster(datasets.load("faithful").x)).get_legend().get_texts()[0].get_text()
+    'the default cut: 2 groups'
+    """
+    tree, labels = tree_of(c), c.model._labels
+    count = len(labels)
+    made = count - c.n_clusters
+    n_joins = made or tree.natural_joins()
+    axes = axes_or_new(ax, size=(6.4 + _INCHES_EACH * max(0, count - _MANY), 4.2))
+    heights = np.minimum(tree.depths, _DEEPEST)
+    leaves = _leaves(tree, count)
+    tips = np.column_stack([np.argsort(leaves), np.full(count, -0.3)])
+    for step, ((g, h), y) in enumerate(zip(tree.pairs, heights, strict=True)):
+        (x1, y1), (x2, y2), group = tips[g], tips[h], tree.cut(count, step + 1)
+        ink = colour(labels[g]) if step < made else "0.35"
+        axes.plot([x1, x1, x2, x2], [y1, y, y, y2], color=ink)
+        tips[group == group[g]] = (x1 + x2) / 2, y
+    top = max(GAP, *heights, 0) + 0.4
+    for x, y in np.unique(tips, axis=0):
+        axes.plot([x, x], [y, top], color="0.35")
+
+    k, level = count - n_joins, np.mean([0, *heights, top][n_joins : n_joins + 2])
+    title = f"{'the cut' if made else 'the default cut'}: {k} group{'s' * (k > 1)}"
+    axes.axhline(level, color="black", linestyle="--", linewidth=1, label=title)
+    axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    small = {"rotation": 90, "fontsize": 8} if count > _MANY else {}
+    axes.set_xticks(range(count), labels[leaves].tolist(), **small)
+    axes.set_yticks(np.log(1 / np.array([*_SHARES.values()])), [*_SHARES])
+    axes.set(xlim=(-0.7, count - 0.3), ylim=(-0.3, top))
+    axes.set_xlabel("component, by its group" if made else "group")
+    axes.set_ylabel("density in the dip, over the lower peak")
+    return axes
+
+
+def _leaves(tree: Tree, count: int) -> list[int]:
+    """Order the components so that no branches cross."""
+    cuts = [tree.cut(count, step) for step in range(len(tree.pairs) + 1)]
+    return np.lexsort(cuts).tolist()
