@@ -5,9 +5,9 @@ from numpy.random import Generator
 
 from .._arrays import Floats, Ints, close_gaps
 from ..families._arithmetic import chunks
-from .cuts import views_of
 from .region import Region
 from .settings import Settings
+from .views import views_of
 
 #: The small groups are round in the family's positions or in sphered ones, or are thin slices.
 VIEWS = ("plain", "sphered", "slices")

@@ -1,65 +1,90 @@
-"""Ways to cut a piece from a group: order its rows by some key, and take those that come first."""
+"""Ways to cut a piece from a group: order its rows by some key, then cut that order in two.
 
-from typing import NamedTuple
+An *ordering* makes several keys at once, of shape (keys, rows). It is given one random row for
+each key, its *anchor*, which it may use as a point of reference.
+"""
+
+from math import ceil
 
 import numpy as np
+from numpy.random import Generator
 
 from .._arrays import Bools, Floats, Ints
 from .region import Region
-from .settings import Settings
+from .views import Views, views_of
 
 
-class Views(NamedTuple):
-    """Some rows in three systems of coordinates, each centred and of shape (axes, rows)."""
-
-    plain: Floats  # the family's own positions
-    principal: Floats  # along their principal axes, the longest first
-    sphered: Floats  # the same, with unit variance on each
-
-
-def views_of(positions: Floats, settings: Settings, rng: np.random.Generator) -> Views:
-    plain = reduced = np.ascontiguousarray((positions - positions.mean(axis=0)).T)
-    if len(plain) > settings.most_axes:  # a randomised projection, which keeps the long axes
-        sketch = plain @ (
-            plain.T @ (plain @ rng.standard_normal((plain.shape[1], settings.most_axes)))
-        )
-        reduced = np.linalg.qr(sketch)[0].T @ plain
-    variances, axes = np.linalg.eigh(reduced @ reduced.T / plain.shape[1])
-    principal = axes.T[::-1] @ reduced
-    floor = np.finfo(float).eps * variances[-1] + np.finfo(float).tiny
-    return Views(plain, principal, principal / np.sqrt(np.maximum(variances[::-1, None], floor)))
+def pieces(region: Region, parent: Bools, rng: Generator) -> Bools:
+    """Cut a piece from the rows in ``parent`` for each rival, as masks of shape (P, m)."""
+    keys = random_keys(region, parent, rng)
+    below = keys <= random_thresholds(keys, rng)[:, None]
+    is_larger_side = below.mean(axis=1, keepdims=True) > 1 / 2
+    masks = np.zeros((len(keys), region.m), bool)
+    masks[:, parent] = np.where(is_larger_side, ~below, below)
+    return masks
 
 
-def along_a_column(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    return views.plain[rng.integers(len(views.plain), size=len(rows))]
+def random_keys(region: Region, parent: Bools, rng: Generator) -> Floats:
+    """Return a key for each rival, with the orderings used about equally often."""
+    views, count = views_of(region.positions[parent], region.settings, rng), region.n_rivals
+    orderings = [order for order in ORDERINGS if region.settings.uses(order.__name__)]
+    anchors = rng.integers(parent.sum(), size=(len(orderings), ceil(count / len(orderings))))
+    keys = [order(views, some, rng) for order, some in zip(orderings, anchors, strict=True)]
+    return np.vstack(keys)[rng.permutation(anchors.size)[:count]]
 
 
-def along_a_principal_axis(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    return views.principal[(rng.geometric(1 / 2, len(rows)) - 1) % len(views.principal)]
+def random_thresholds(keys: Floats, rng: Generator) -> Floats:
+    """Return a value at which to cut each key, chosen in one of three ways."""
+    count, size = keys.shape
+    ordered, each, u = np.sort(keys, axis=1), np.arange(count), rng.random(count)
+    # A uniform rank favours even splits.
+    by_rank = ordered[each, (size * u).astype(np.intp)]
+    # A log-uniform number of rows from either end favours small pieces.
+    few = ((size / 2) ** u).astype(np.intp)
+    near_an_end = ordered[each, np.where(rng.choice([True, False], count), size - few, few) - 1]
+    # A uniform value favours the gaps between rows.
+    by_value = ordered[:, 0] + u * (ordered[:, -1] - ordered[:, 0])
+    ways = by_rank, near_an_end, by_value
+    return np.choose(rng.integers(len(ways), size=count), ways)
 
 
-def towards_a_row(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    return -views.plain[:, rows].T @ views.plain
+def along_a_column(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The value in a random column."""
+    return views.plain[rng.integers(len(views.plain), size=len(anchors))]
 
 
-def towards_an_outlier(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    radius = (views.sphered**2).sum(axis=0)
-    far = (radius * rng.random((len(rows), len(radius)))).argmax(axis=1)
-    return -views.sphered[:, far].T @ views.sphered
+def along_a_principal_axis(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The position on a principal axis. Each is half as likely as the next longer one."""
+    return views.principal[(rng.geometric(1 / 2, len(anchors)) - 1) % len(views.principal)]
 
 
-def around_a_row(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
+def towards_a_row(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The position on the line from the anchor through the mean."""
+    return -views.plain[:, anchors].T @ views.plain
+
+
+def towards_an_outlier(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The same in the sphered view, from a row chosen for its large Mahalanobis distance."""
+    distance = (views.sphered**2).sum(axis=0)
+    outliers = (distance * rng.random((len(anchors), len(distance)))).argmax(axis=1)
+    return -views.sphered[:, outliers].T @ views.sphered
+
+
+def around_a_row(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The squared distance from the anchor, less a constant. These are Algorithm 2's blocks."""
     u = views.plain if rng.integers(2) else views.sphered
-    return (u * u).sum(axis=0) - 2 * u[:, rows].T @ u
+    return (u * u).sum(axis=0) - 2 * u[:, anchors].T @ u
 
 
-def core_or_rim(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    return np.tile((views.sphered**2).sum(axis=0), (len(rows), 1))
+def core_or_rim(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The squared Mahalanobis distance from the mean, which parts a dense core from its halo."""
+    return np.tile((views.sphered**2).sum(axis=0), (len(anchors), 1))
 
 
-def slab(views: Views, rows: Ints, rng: np.random.Generator) -> Floats:
-    key = along_a_column(views, rows, rng)
-    return np.abs(key - key[np.arange(len(rows)), rows, None])
+def slab(views: Views, anchors: Ints, rng: Generator) -> Floats:
+    """The distance from the anchor in one random column, which finds thin layers and ties."""
+    values = along_a_column(views, anchors, rng)
+    return np.abs(values - values[np.arange(len(anchors)), anchors, None])
 
 
 ORDERINGS = (
@@ -71,24 +96,3 @@ ORDERINGS = (
     core_or_rim,
     slab,
 )
-
-
-def pieces(region: Region, parent: Bools, rng: np.random.Generator) -> Bools:
-    """Cut a piece from the rows in ``parent`` for each rival, as masks of shape (P, m)."""
-    views, size = views_of(region.positions[parent], region.settings, rng), parent.sum()
-    count = region.n_rivals
-    orderings = [f for f in ORDERINGS if region.settings.uses(f.__name__)]
-    rows = rng.integers(size, size=(len(orderings), -(-count // len(orderings))))
-    key = np.vstack([f(views, some, rng) for f, some in zip(orderings, rows, strict=True)])
-    key = key[rng.permutation(len(key))[:count]]
-    ordered, each, u = np.sort(key, axis=1), np.arange(count), rng.random(count)
-    any_rank = ordered[each, (size * u).astype(np.intp)]
-    near_an_end = ordered[
-        each, ((size / 2) ** u).astype(np.intp) * rng.choice([-1, 1], count) % size - 1
-    ]
-    any_value = ordered[:, 0] + u * (ordered[:, -1] - ordered[:, 0])  # which favours the gaps
-    limit = np.choose(rng.integers(3, size=count), [any_rank, near_an_end, any_value])
-    piece = key <= limit[:, None]
-    masks = np.zeros((count, region.m), bool)
-    masks[:, parent] = piece ^ (2 * piece.sum(axis=1, keepdims=True) > size)
-    return masks

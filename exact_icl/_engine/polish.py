@@ -8,7 +8,7 @@ from .state import State
 
 def polish(state: State, enough: float = 0.0) -> State:
     """Climb until no single move and no merge helps, or none gains more than ``enough``."""
-    steps = (move_doubtful_rows, move_rows, merge, move_together)
+    steps = (move_doubtful_rows, move_rows, merge)
     while True:
         before = state.icl
         for step in steps:
@@ -52,19 +52,3 @@ def merge(state: State) -> State:
     source, target = divmod(int(gains.argmax()), state.k)
     rows = np.flatnonzero(state.z == source)
     return state.tried(rows, np.full(len(rows), target)) if gains.max() > TOLERANCE else state
-
-
-def move_together(state: State) -> State:
-    """Try a few rows that each nearly want the same move, and may draw one another."""
-    settings = state.problem.settings
-    if len(state.z) > settings.many_rows:
-        return state  # in large groups a row has too little pull
-    target, gain = state.best_moves
-    rows = np.argsort(-gain)[: min(settings.together, np.count_nonzero(gain > -settings.doubt / 2))]
-    routes = state.z[rows] * (state.k + 1) + target[rows]
-    for route in np.unique(routes):
-        alike = rows[routes == route]
-        for count in range(2, min(len(alike), 3) + 1):
-            if (after := state.tried(alike[:count], target[alike[:count]])) is not state:
-                return after
-    return state

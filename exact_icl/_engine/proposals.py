@@ -5,8 +5,9 @@ from numpy.random import Generator
 
 from .._arrays import Bools, Ints, close_gaps
 from .atoms import VIEWS, agglomerate, shatter
-from .cuts import pieces, views_of
+from .cuts import pieces
 from .region import Region
+from .views import views_of
 
 
 def split(region: Region, rng: Generator) -> Bools:
@@ -28,14 +29,11 @@ def relocate(region: Region, rng: Generator) -> Bools:
     if region.k == 1:
         return split(region, rng)
     focus, second = region.z == 0, region.second_best
-    z = np.where(focus, second if rng.integers(2) else rng.choice(second[focus]), region.z)
-    return region.members(np.vstack([z, np.where(pieces(region, z == rng.choice(z), rng), 0, z)]))
-
-
-def resplit(region: Region, rng: Generator) -> Bools:
-    """The focus and its two nearest neighbours become one group, which is cut in two."""
-    union = region.z <= 2
-    return region.members(np.where(pieces(region, union, rng), 1, np.where(union, 0, region.z)))
+    # Row 0 has the focus scattered, and row g has it merged with group g.
+    without = np.array([np.where(focus, g or second, region.z) for g in range(region.k)])
+    z = without[0 if rng.integers(2) else rng.choice(second[focus])]
+    replaced = np.where(pieces(region, z == rng.choice(z), rng), 0, z)
+    return region.members(np.vstack([without, replaced]))
 
 
 def reseed(region: Region, rng: Generator) -> Bools:
@@ -76,4 +74,4 @@ def recombine(region: Region, rng: Generator, *, other: Ints) -> Bools:
 
 
 #: What a visit may propose, in the order in which they take turns.
-PROPOSALS = (transfer, remelt, split, relocate, reseed, resplit)
+PROPOSALS = (transfer, remelt, split, relocate, reseed)

@@ -26,11 +26,14 @@ def search(start: State, rng: Generator) -> State:
     start = polish(start)  # far outliers leave first
     best = explore(polish(guess(start, "plain", rng)), failures, rng)
     confirmed = 0.0
-    needed = settings.effort * (settings.confirmations if len(start.z) <= settings.few_rows else 1)
+    few_rows = len(start.z) <= settings.few_rows
+    needed = settings.effort * (settings.confirmations if few_rows else 1)
     for attempt in range(round(settings.restarts * needed) * settings.uses("restarts")):
         if confirmed >= needed:
             break
         fresh = polish(guess(start, VIEWS[(attempt + 1) % len(VIEWS)], rng))
+        if few_rows:
+            failures.clear()  # guesses here are all alike, so only new visits can confirm anything
         rival = explore(fresh, failures, rng)
         if abs(rival.icl - best.icl) < SAME:
             confirmed += 1

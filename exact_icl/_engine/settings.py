@@ -13,7 +13,7 @@ class Settings(NamedTuple):
     restarts: float = 4  # the most fresh starts after the first; a hard problem uses them all
     lesser_start: float = 0.5  # a start that ends lower confirms half as much as one that agrees
     few_rows: int = 150  # up to this many, optima lie close together and starts are cheap,
-    confirmations: float = 3  # so this many must confirm the best, and not one
+    confirmations: float = 2  # so this many must confirm the best, and not one
     base_patience: float = 3  # with the next two, a turn for each proposal on the simplest problem
     patience_per_group: float = 0.5  # a visit covers several groups
     patience_per_column: float = 0.7  # more columns offer more ways to cut,
@@ -48,7 +48,6 @@ class Settings(NamedTuple):
     # Polishing.
     doubt: float = 2.0  # a row is doubtful if its best move would lose less than this
     many_rows: int = 1500  # above this, setting aside the other rows repays its cost
-    together: int = 8  # the most doubtful rows, which are tried in twos and threes
 
     # Many rows.
     sample: int = 10_000  # a group of one row in 500 still shows in it

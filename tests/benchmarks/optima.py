@@ -30,7 +30,6 @@ SWITCHES = (
     *(ordering.__name__ for ordering in ORDERINGS),
     *VIEWS,
     "move_doubtful_rows",
-    "move_together",
 )
 
 
