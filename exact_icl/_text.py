@@ -1,8 +1,11 @@
 """Plain text for a terminal: users' words made safe, and tables."""
 
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 
+#: The width that reports are laid out for.
+SCREEN = 100
 # Persian, the scripts of India and emoji are spelled with these, and they move nothing.
 _JOINERS = "\u200c\u200d"
 
@@ -43,3 +46,38 @@ def _width(text: str) -> int:
     """Count the cells of a terminal that text fills: none for an accent, two for an ideograph."""
     spacing = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
+
+
+def fits(table: str) -> bool:
+    return max(map(_width, table.split("\n"))) <= SCREEN
+
+
+def on_its_side(rows: Sequence[Sequence[object]], least: int) -> tuple[str, int]:
+    """Turn rows into columns: as many as fit on a screen, but ``least`` at least. Count them."""
+    count = min(least, len(rows))
+    while count < len(rows) and fits(aligned(list(zip(*rows[: count + 1], strict=True)))):
+        count += 1
+    return aligned(list(zip(*rows[:count], strict=True)), left=1), count
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut the middle out of a long name. Its ends are what most often set it apart."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 - most + 1 :]}"
+
+
+def some_of(names: Sequence[object], most: int | None) -> str:
+    """List the first few names, and count the rest."""
+    if most is None or len(names) <= most + 1:
+        return ", ".join(map(str, names))
+    return f"{some_of(names[:most], None)} and {len(names) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def filled(text: str, indent: str = "") -> str:
+    """Make text :func:`printable`, and break it into lines. Flags and long words stay whole."""
+    wrapper = textwrap.TextWrapper(SCREEN, break_on_hyphens=False, break_long_words=False)
+    wrapper.subsequent_indent = indent
+    return wrapper.fill(printable(text))

@@ -1,17 +1,27 @@
 """What ``cluster`` returns."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, frozen
+from .._arrays import Floats, Ints, Seed, frozen
+from .._checks import as_rng
 from .._frames import Frame
 from .._learning.table.features import recorded
 from .._learning.table.solve import Solution
+from .._parallel import Workers
+from ..families._arithmetic import chunks
 from ._classifier import Classifier
 from ._columns import ColumnChoice
+from ._combine import combined
+from ._neighbouring import Curve, curve
+from ._options import Keys
+from ._summary import Summary, summarise
+from ._uncertainty import Uncertainty, uncertainty
+from ._variables import Contents, contents
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,11 +103,193 @@ class Clustering:
         What a row lacks of 1 is its probability of being in no group. The groups' sums are held
         fixed, so doubt about K is not included.
         """
-        columns, known = self._frame.columns, self._known
-        values = [recorded(f, columns[f.column].values) for f in self.model._features]
-        shares = self.model._shares(values)[:, :-1]
-        shares[known >= 0] = self.labels[known >= 0, None] == self.groups
-        return frozen(shares)
+        return frozen(self._shares(slice(None))[:, :-1])
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """The probability of each row's own label, of shape (n,). For −1 it is that of no group."""
+        own = np.where(self.labels < 0, -1, np.searchsorted(self.groups, self.labels))
+        result = np.empty(len(own))
+        for rows in chunks(len(own), 8):  # in batches, so that memory does not grow with K
+            result[rows] = np.take_along_axis(self._shares(rows), own[rows, None], 1)[:, 0]
+        return frozen(result)
+
+    def _shares(self, rows: slice) -> Floats:
+        columns, known = self._frame.columns, self._known[rows] >= 0
+        values = [recorded(f, columns[f.column].values[rows]) for f in self.model._features]
+        shares = self.model._shares(values)
+        shares[known] = self.labels[rows][known, None] == np.append(self.groups, -1)
+        return shares
+
+    @property
+    def _joined(self) -> bool:
+        return self.n_clusters < len(self.model._labels)
+
+    @cached_property
+    def _contents(self) -> Contents:
+        return contents(self)
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return summarise(self)
+
+    def summary(self, *, full: bool = False) -> Summary:
+        """Say what the rows of each group hold, in the table's own units.
+
+        Columns that were left out with ``exclude`` are tabulated against the groups.
+
+        Parameters
+        ----------
+        full : bool
+            Whether it prints every variable and group, and not only what fits on a screen. Its
+            records always hold them all.
+
+        Returns
+        -------
+        Summary
+
+        Examples
+        --------
+        >>> from exact_icl import cluster
+        >>> mass = [3.1, 3.4, 2.9, 3.3, 3.0, 9.2, 9.9, 9.5, 9.4]
+        >>> cluster({"mass": mass, "site": list("aaaabbbbb")}, exclude="site").summary()
+        2 groups in 9 rows. The exact ICL is ...
+        <BLANKLINE>
+        group                     0                  1
+        rows                5 (56%)            4 (44%)
+        <BLANKLINE>
+        mass      3.10 [3.00, 3.30]  9.45 [9.35, 9.60]
+        <BLANKLINE>
+        Set aside, and not used to find the groups
+        site = a                  4                  0
+        site = b                  1                  4
+        <BLANKLINE>
+        Numbers are medians [with quartiles].
+        """
+        return replace(self._summary, _full=full)
+
+    def plot(self, *, columns: Keys = None, ax: Any = None) -> Any:
+        """Draw the groups, with :func:`~exact_icl.plotting.plot_groups`, and return the axes.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).plot(columns=[1, 0]).get_xlabel()
+        'x1'
+        """
+        from ..plotting import plot_groups
+
+        return plot_groups(self, columns=columns, ax=ax)
+
+    def icl_curve(self, *, rng: Seed = 0) -> Curve:
+        """Score up to three values of K on each side of the answer, under the chosen model.
+
+        Each partition comes from its neighbour by one merge or split, and then single moves, so a
+        full search could score higher. Over 10,000 rows, a sample is scored. After
+        :meth:`combine`, K counts the components.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> curve = cluster(datasets.load("faithful").x).icl_curve()
+        >>> curve.n_clusters, int(curve.n_clusters[curve.icl.argmax()])
+        (array([1, 2, 3, 4, 5]), 2)
+        """
+        return curve(self._solution, as_rng(rng))
+
+    def uncertainty(
+        self,
+        *,
+        sweeps: int | None = None,
+        rng: Seed = 0,
+        workers: Workers = 1,
+        progress: bool = False,
+    ) -> Uncertainty:
+        """Find the posterior over partitions, under the chosen model.
+
+        It is exact up to 14 rows, and otherwise sampled. Rounded numbers, and gaps among correlated
+        ones, are first completed at random, once. Rows in the background are left out. After
+        :meth:`combine`, it is still about the components.
+
+        Parameters
+        ----------
+        sweeps, rng, workers, progress
+            As in :func:`~exact_icl.sampling.sample_partitions`, whose warnings it also gives.
+
+        Returns
+        -------
+        Uncertainty
+
+        Examples
+        --------
+        >>> from exact_icl import cluster
+        >>> print(cluster([0.1, 1.2, 2.4, 19.3, 20.1, 21.6]).uncertainty())
+        The most probable number of groups is 2, with probability ...
+        """
+        return uncertainty(self, as_rng(rng), sweeps=sweeps, workers=workers, progress=progress)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str = "Clustering",
+        code: str | None = None,
+        uncertainty: Uncertainty | None = None,
+    ) -> None:
+        """Write one HTML page, which needs no other file and no network.
+
+        It holds the summary, the pictures, the ICL against K, and what was done with each column.
+
+        Parameters
+        ----------
+        path : path
+            Where to write. The file appears whole or not at all.
+        title : str
+            The page's heading.
+        code : str, optional
+            The call that made the clustering, with its seed, for the page to quote.
+        uncertainty : Uncertainty, optional
+            From :meth:`uncertainty`, to add to the page.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exact_icl import cluster
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "report.html")
+        ...     cluster([0.1, 1.2, 2.4, 19.3, 20.1, 21.6]).report(path)
+        ...     print(path.read_text("utf-8")[:15])
+        <!doctype html>
+        """
+        from ._report import write_report  # it loads Matplotlib
+
+        write_report(path, self, title, code, uncertainty)
+
+    def combine(self, k: int | None = None) -> "Clustering":
+        """Join groups that touch, leaving ``k``, with :func:`combined`. The default chooses k.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).combine(1).sizes
+        array([272])
+        """
+        return combined(self, k)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, with :meth:`Classifier.save`, for :func:`load_model` to read.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from exact_icl import cluster, datasets
+        >>> from exact_icl.clustering import load_model
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     cluster(datasets.load("faithful").x).save(f"{folder}/model.json")
+        ...     load_model(f"{folder}/model.json").predict([[2, 50]])
+        array([1])
+        """
+        self.model.save(path)
 
     def predict(self, table: Any) -> Ints:
         """Label new rows, with :meth:`Classifier.predict`.

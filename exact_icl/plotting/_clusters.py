@@ -13,13 +13,14 @@ from scipy.stats import norm
 from .._arrays import Floats, Ints
 from .._checks import as_data, as_groups, column_names
 from .._frames import is_positional
+from .._telling import most_telling
 from ..model.posterior import Posterior
 from ..model.prior import Prior, _columns_of, _data_for, _reordered
 from ._lettering import drawable
-from ._style import LINES, axes_or_new, colour, marker
+from ._style import LINES, MOST_IN_LEGEND, axes_or_new, colour, list_groups, marker
 
-# A pairs plot of more columns, or a legend of more groups, cannot be read.
-_MOST_COLUMNS, _MOST_IN_LEGEND = 6, 12
+# A pairs plot of more columns cannot be read.
+_MOST_COLUMNS = 6
 # Drawing more points of one group adds only time.
 _MOST_POINTS = 5000
 # The squared radius that holds 95% of a bivariate Gaussian.
@@ -46,8 +47,8 @@ def plot_clusters(
     """Draw a partition of the data.
 
     One column gives a histogram, a rug and each group's density. Two give a scatter plot with
-    each group's 95% ellipse. More give every pair of the first six. Groups of over 5,000 rows
-    are thinned evenly.
+    each group's 95% ellipse. More give every pair, of the six that best tell the groups apart if
+    there are more than six. Groups of over 5,000 rows are thinned evenly.
 
     Parameters
     ----------
@@ -74,9 +75,9 @@ def plot_clusters(
     >>> plot_clusters([0, 1, 2, 9, 10], [0, 0, 0, 1, 1], columns=["mass"]).get_xlabel()
     'mass'
     """
-    scene = _scene(x, z, prior, columns, range(_MOST_COLUMNS), legend)
+    drawn = _chosen(as_data(x), z)
+    scene, b = _scene(x, z, prior, columns, drawn, legend), len(drawn)
     means, covariances = _moments(scene)
-    b = min(len(scene.names), _MOST_COLUMNS)
     if b == 1:
         key_ax = ax = axes_or_new(ax)
         _densities(ax, scene, means, covariances)
@@ -89,14 +90,14 @@ def plot_clusters(
             if column > row:
                 panel.set_axis_off()
                 continue
-            pair = [column, row + 1]
+            pair = [drawn[column], drawn[row + 1]]
             _scatter(panel, scene, pair, np.full(len(scene.z), 20 if b == 2 else 9))
             _ellipses(panel, means[:, pair], covariances[:, pair][:, :, pair])
             if b > 2:
                 panel.locator_params(nbins=4)
                 _outer_labels(panel, bottom=row == b - 2, left=column == 0)
         if b < len(scene.names):
-            grid[0, 1].set_title(f"First {b} of {len(scene.names)} columns", loc="left")
+            grid[0, 1].set_title(f"The most telling {b} of {len(scene.names)} columns", loc="left")
     if legend:
         _legend(key_ax, scene)
     return ax
@@ -158,6 +159,13 @@ def plot_uncertainty(
     return axes
 
 
+def _chosen(x: Floats, z: ArrayLike) -> list[int]:
+    if x.shape[1] <= _MOST_COLUMNS:
+        return list(range(x.shape[1]))
+    order = most_telling(((column, False) for column in x.T), as_groups(z, len(x))[1])
+    return order[:_MOST_COLUMNS].tolist()
+
+
 def _scene(
     x: ArrayLike,
     z: ArrayLike,
@@ -178,7 +186,7 @@ def _scene(
         posterior = Posterior(x, codes, _reordered(prior, given) if is_positional(own) else prior)
     titles = given or _columns_of(prior) or []
     drawn = [j for j in drawn if j < len(titles)]
-    listed = list(groups) if legend and len(groups) <= _MOST_IN_LEGEND else []
+    listed = list(groups) if legend and len(groups) <= MOST_IN_LEGEND else []
     words = drawable([*(titles[j] for j in drawn), *listed], stacklevel=4)
     names = [f"$x_{{{j + 1}}}$" for j in range(b)]
     for j, word in zip(drawn, words, strict=False):
@@ -244,11 +252,6 @@ def _outer_labels(ax: Axes, bottom: bool, left: bool) -> None:
 
 
 def _legend(ax: Axes, scene: _Scene) -> None:
-    if len(scene.groups) <= _MOST_IN_LEGEND:
-        sizes = np.bincount(scene.z)
-        keys = [Line2D([], [], ls="", c=colour(g), marker=marker(g)) for g in range(len(sizes))]
-        names = [f"{g} ({size})" for g, size in zip(scene.groups, sizes, strict=True)]
-        # Beside a scatter plot, where it hides no point.
-        beside = ax.axison and ax.get_ylabel() != "density"
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}
-        ax.legend(keys, names, title="group (size)", fontsize="small", frameon=False, **place)
+    # Beside a scatter plot, where it hides no point.
+    beside = ax.axison and ax.get_ylabel() != "density"
+    list_groups(ax, scene.groups, np.bincount(scene.z), beside)

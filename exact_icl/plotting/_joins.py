@@ -46,7 +46,7 @@ def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
     count = len(labels)
     made = count - c.n_clusters
     n_joins = made or tree.natural_joins()
-    axes = axes_or_new(ax, size=(6.4 + _INCHES_EACH * max(0, count - _MANY), 4.2))
+    axes = axes_or_new(ax, size=joins_size(count))
     heights = np.minimum(tree.depths, _DEEPEST)
     leaves = _leaves(tree, count)
     tips = np.column_stack([np.argsort(leaves), np.full(count, -0.3)])
@@ -70,6 +70,10 @@ def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
     axes.set_xlabel("component, by its group" if made else "group")
     axes.set_ylabel("density in the dip, over the lower peak")
     return axes
+
+
+def joins_size(count: int) -> tuple[float, float]:
+    return 6.4 + _INCHES_EACH * max(0, count - _MANY), 4.2
 
 
 def _leaves(tree: Tree, count: int) -> list[int]:

@@ -115,17 +115,23 @@ def plot_icl_profile(profile: Profile, *, ax: Axes | None = None) -> Axes:
     'groups, K'
     """
     axes, k, stray = axes_or_new(ax), profile.n_clusters, np.array(profile.stray_groups) > 0
-    best = profile.best
-    axes.plot(k, profile.icl, "o-", color=colour(0))
-    axes.plot(
-        best.n_clusters, best.icl, "*", color=colour(1), ms=16, label=f"best: K = {best.n_clusters}"
-    )
+    draw_icl(axes, k, profile.icl, profile.best.n_clusters, "best")
     if stray.any():
         hollow = {"color": colour(0), "markerfacecolor": "white"}
         axes.plot(k[stray], profile.icl[stray], "o", label="some groups are stray rows", **hollow)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set(xlabel="groups, K", ylabel="best exact ICL found")
+    axes.set_ylabel("best exact ICL found")
     axes.legend(frameon=False)
+    return axes
+
+
+def draw_icl(axes: Axes, k: np.ndarray, icl: np.ndarray, starred: int, why: str) -> Axes:
+    axes.plot(k, icl, "o-", color=colour(0))
+    axes.plot(
+        starred, icl[k == starred], "*", color=colour(1), ms=16, label=f"{why}: K = {starred}"
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.margins(y=0.1)
+    axes.set_xlabel("groups, K")
     return axes
 
 

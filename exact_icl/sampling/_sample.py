@@ -13,11 +13,14 @@ from .._parallel import Workers, draw_seeds, run_all
 from ..families import Family
 from ..model.prior import Prior
 from ..search._restarts import given_start
+from ..search.exhaustive import MAX_ROWS
 from . import _schedule as schedule
 from ._chains import Batch, Stretch, advance, dispersed_starts
 from ._diagnostics import LEAST_DRAWS, ConvergenceWarning
 from ._draws import Draws
+from ._exact import exact_posterior
 from ._model import Model, as_model
+from ._posterior import PartitionPosterior
 from ._target import target_for
 
 # A default run stops once four standard errors of any probability of K are under 0.02, and the
@@ -111,6 +114,15 @@ def sample_partitions(
     if not draws.converged:
         warnings.warn(draws.account().cautions[0], ConvergenceWarning, stacklevel=2)
     return draws
+
+
+def exact_or_sampled(
+    x: ArrayLike, prior: Prior | Family, labels: Ints, model: dict[str, Any], **run: Any
+) -> PartitionPosterior:
+    """Sum over all partitions if the rows are few. Otherwise sample, with a chain at ``labels``."""
+    if len(labels) <= MAX_ROWS:
+        return exact_posterior(x, prior, **model)
+    return sample_partitions(x, prior, init=labels, **model, **run)
 
 
 def _start(model: Model, init: ArrayLike | None, found: Ints | None) -> Ints | None:

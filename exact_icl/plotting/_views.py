@@ -1,0 +1,129 @@
+"""Choosing two axes on which the groups of any table can be seen: columns, or a projection."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial import KDTree
+
+from .._arrays import Floats, Ints
+from .._text import shortened
+from ..clustering._variables import Reading
+
+# Pairs are made from this many of the most telling columns, and of the leading directions.
+_CANDIDATES = 4
+# A projection draws on this many of the most telling columns, and of each one's commonest levels.
+_PROJECTED, _LEVELS = 50, 10
+# Columns are easier to read, so a projection must put this much more of the rows among their own.
+_CLEARLY_BETTER = 0.05
+# The least that is added to the variances within groups, where those of all the rows are 1.
+_RIDGE = 0.02
+# Numbers are cut off this many times their middle 90% beyond it, or one row could set an axis.
+_FAR = 1.0
+# A direction with less of the separation than this shows only the spread of the rows.
+_NO_SEPARATION = 0.005
+
+
+class Axis(NamedTuple):
+    values: Floats  # in the column's own units, or their logarithms
+    title: str
+    log: bool = False
+    projected: bool = False
+    gaps: bool = False  # whether a projection passed over missing cells
+
+
+def of_column(reading: Reading, rows: Ints) -> Axis:
+    assert reading.numbers is not None
+    values, name = reading.numbers[rows], shortened(reading.choice.name, 50)
+    if reading.choice.formula == "log(x)":
+        return Axis(np.log(values), f"{name} (log scale)", log=True)
+    return Axis(values, name)
+
+
+def best_view(used: Sequence[Reading], rows: Ints, z: Ints) -> Sequence[Axis]:
+    """Return the pair of axes on which most rows have a nearest neighbour of their own group."""
+    numbers = [of_column(r, rows) for r in used[:_PROJECTED] if r.numbers is not None]
+    pairs = list(itertools.combinations(numbers[:_CANDIDATES], 2))
+    scores = [_agreement(pair, z) for pair in pairs]
+    if len(numbers) == len(used) <= 2 or max(scores, default=0) >= 1 - _CLEARLY_BETTER:
+        return pairs[np.argmax(scores)] if pairs else numbers
+    relevant = [r for r in used[:_PROJECTED] if r.choice.relevant]
+    for pair in itertools.combinations(_projection(relevant if relevant[1:] else used, rows, z), 2):
+        pairs.append(pair)
+        scores.append(_agreement(pair, z) - _CLEARLY_BETTER)
+    return pairs[np.argmax(scores)] if pairs else numbers
+
+
+def limits(values: Floats, z: Ints) -> tuple[float, float]:
+    """Return a range that holds all the values but far outliers, and every sizeable group."""
+    seen = ~np.isnan(values)
+    if not seen.any():
+        return 0.0, 0.0
+    values, z = values[seen], z[seen]
+    sizeable = np.flatnonzero(np.bincount(z) >= max(5, len(z) / 200))
+    runs = [values[z == g] for g in sizeable] or [values]
+    ends = np.array([np.quantile(run, [0.05, 0.95], method="nearest") for run in runs])
+    low, high = ends.min(), ends.max()
+    near = values[np.abs(values - values.clip(low, high)) <= (_FAR * (high - low) or np.inf)]
+    return near.min(), near.max()
+
+
+def _agreement(pair: Sequence[Axis], z: Ints) -> float:
+    """Rows that cannot be drawn count against a pair, and so do groups that lie on each other."""
+    points = np.column_stack([_standardised(axis.values, z) for axis in pair])
+    drawn = ~np.isnan(points).any(axis=1)
+    if drawn.sum() < 2:
+        return 0.0
+    # Blurred by about a marker's width, since the eye cannot part what is nearer than that.
+    points = points[drawn] + np.random.default_rng(0).normal(0, 0.05, (drawn.sum(), 2))
+    nearest = KDTree(points).query(points, 2)[1][:, 1]
+    return np.count_nonzero(z[drawn] == z[drawn][nearest]) / len(z)
+
+
+def _standardised(values: Floats, z: Ints) -> Floats:
+    if np.isnan(values).all():
+        return values
+    values = values.clip(*limits(values, z))
+    return (values - np.nanmean(values)) / (np.nanstd(values) or 1)
+
+
+def _projection(used: Sequence[Reading], rows: Ints, z: Ints) -> list[Axis]:
+    """Return Fisher's discriminants, and after them the directions of greatest spread."""
+    names, columns = zip(*(part for r in used for part in _parts(r, rows, z)), strict=True)
+    x = np.nan_to_num(np.column_stack(columns))  # a gap adds nothing
+    (n, b), sizes = x.shape, np.bincount(z)
+    means = ((z == np.arange(len(sizes))[:, None]) @ x / sizes[:, None])[z]
+    between, total = means.T @ means / n, x.T @ x / n
+    # With few rows for each column, a plain discriminant could part any groups whatever.
+    within = total - between + (_RIDGE + b / n) * np.eye(b)
+    directions = linalg.eigh(between + 1e-9 * total @ total, within)[1].T[::-1]
+    separation = ((directions @ between) * directions).sum(axis=1)
+    shares = separation / separation.sum() if len(sizes) > 1 and separation.any() else np.zeros(b)
+    axes = []
+    for i, direction in enumerate(directions[: min(_CANDIDATES, max(2, len(sizes) - 1))]):
+        first = np.argsort(-np.abs(direction))[:2]
+        direction = direction * np.sign(direction[first[0]])
+        terms = ", ".join("−+"[bool(direction[j] > 0)] + names[j] for j in first)
+        role = f"{shares[i]:.0%} of the separation" if shares[i] > _NO_SEPARATION else "spread only"
+        title = f"projection {i + 1} ({role})\nheaviest: {terms}"
+        axes.append(Axis(x @ direction, title, projected=True, gaps=bool(np.isnan(columns).any())))
+    return axes
+
+
+def _parts(reading: Reading, rows: Ints, z: Ints) -> Iterator[tuple[str, Floats]]:
+    """Yield a column's standardised numbers, and an indicator of each common level."""
+    name = shortened(reading.choice.name, 20)
+    if reading.numbers is not None:
+        yield name, _standardised(of_column(reading, rows).values, z)
+    if reading.codes is not None:
+        codes = reading.codes[rows]
+        levels, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)
+        either = reading.numbers is None and len(levels) == 2
+        for level in levels[1:] if either else levels[np.argsort(-counts)[:_LEVELS]]:
+            known = ~np.isnan(reading.ranked_by[0][rows])
+            has = np.where(known, codes == level, np.nan)
+            title = f"{name}={shortened(reading.levels[int(level)], 10)}"
+            # Its deviation is at most a half. Dividing by its own would inflate rare levels.
+            yield title, 2 * (has - np.nanmean(has))

@@ -1,0 +1,8 @@
+import numpy as np
+
+
+def planted(n, k, b):
+    """Return n rows of b columns in k equal groups that lie far apart, and their labels."""
+    rng, z = np.random.default_rng(0), np.arange(n) % k
+    centres = 12.0 * np.column_stack([rng.permutation(k) for _ in range(b)])
+    return centres[z] + rng.normal(size=(n, b)), z

@@ -1,0 +1,90 @@
+"""The plots of a clustering, judged by the points and cells that they draw."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import silhouette_score
+
+from exact_icl import cluster, datasets
+from exact_icl.plotting import _groups, plot_profiles
+from tests.clustering.planted import planted
+
+PLAIN = {"covariance": "diagonal", "transform": "none", "relevant": True, "background": False}
+
+
+@pytest.fixture(autouse=True)
+def _closed():
+    yield
+    plt.close("all")
+
+
+def drawn(ax):
+    points = [np.asarray(dots.get_offsets()) for dots in ax.collections]
+    return np.vstack(points), np.repeat(range(len(points)), list(map(len, points)))
+
+
+def test_telling_columns_are_drawn_in_their_own_units():
+    x, z = planted(150, 3, 1)
+    noise = np.random.default_rng(1).normal(size=(150, 9))
+    ax = cluster(np.column_stack([noise, x]), known=z).plot()
+    assert ax.get_xlabel() == "x9"
+    assert drawn(ax)[0][:, 0].tolist() == x[np.argsort(z, kind="stable"), 0].tolist()
+
+
+def test_groups_that_no_two_columns_part_are_projected():
+    rng, z = np.random.default_rng(0), np.arange(300) % 3
+    x = rng.normal(size=(300, 42)) + 1.5 * (np.arange(42) % 3 == z[:, None])
+    ax = cluster(x, known=z, **PLAIN).plot()
+    assert ax.get_xlabel().startswith("projection 1")
+    assert "chosen to part the groups" in ax.get_title("left")
+    assert silhouette_score(*drawn(ax)) > 0.5 > 0.3 > silhouette_score(x[:, :2], z)
+
+
+def test_far_rows_gaps_and_sampling_are_owned_up_to(monkeypatch):
+    x, _ = planted(400, 2, 2)
+    x[0, 0], x[1, 1] = 1e6, np.nan
+    c = cluster(x, **PLAIN, special=[])
+    ax = c.plot(columns=[0, 1])
+    assert ax.get_xlim()[1] < 25
+    assert len(drawn(ax)[0]) == 399
+    assert "1 row(s) with no measurement" in ax.get_title("left")
+    assert "1 far row(s)" in ax.get_title("left")
+    monkeypatch.setattr(_groups, "_MOST_POINTS", 100)
+    ax = c.plot()
+    assert len(drawn(ax)[0]) < 150
+    assert len(ax.collections) == c.n_clusters == 3  # the far row is a group, and is not lost
+    assert "of 400 rows are sampled" in ax.get_title("left")
+
+
+def test_many_groups_are_numbered_in_place():
+    x, z = planted(300, 30, 3)
+    c = cluster(x, known=z, **PLAIN)
+    assert [text.get_text() for text in c.plot().texts] == list(map(str, range(30)))
+    assert plot_profiles(c).images[0].get_array().shape == (3, 30)
+
+
+def test_one_skewed_column_gives_a_histogram_on_a_log_scale():
+    x = np.exp(planted(200, 2, 1)[0] / 2)
+    ax = cluster(x, transform="log").plot()
+    assert (ax.get_xscale(), ax.get_xlabel()) == ("log", "x0 (log scale)")
+    assert ax.patches[-1].get_data().values.sum() == 200
+
+
+def test_profiles_hold_each_groups_share_of_a_category():
+    votes = pd.read_csv(datasets.path("votes"))
+    c = cluster(votes, exclude="party")
+    ax = plot_profiles(c, variables=1)
+    yes = votes[ax.get_yticklabels()[0].get_text().removesuffix(" = y")].map({"y": 1, "n": 0})
+    expected = (yes.groupby(c.labels).mean()[c.groups] - yes.mean()) / yes.std(ddof=0)
+    assert ax.images[0].get_array()[0].tolist() == pytest.approx(expected.tolist())
+    assert len(drawn(c.plot())[0]) == (c.labels >= 0).sum()
+    with pytest.raises(ValueError, match="holds no measurements"):
+        c.plot(columns="crime")
+
+
+@pytest.mark.parametrize("table", [[5.0], list("aab"), {"$a_$": list("aabb"), "b": list("xxyy")}])
+def test_tiny_tables_can_be_drawn(table):
+    ax = cluster(table).plot()
+    ax.figure.canvas.draw()
+    assert ax.images or ax.collections
