@@ -2,32 +2,41 @@
 
 import argparse
 import sys
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
 from .._checks import reordering
-from .._text import aligned, printable
-from ..model.posterior import Posterior
+from .._telling import most_telling
+from .._text import aligned, counted, filled, fits, on_its_side, printable
+from ..model.posterior import Posterior, _mean_and_sd
 from ..profiles import Profile, icl_profile
+from ..sampling._sample import exact_or_sampled
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
 from ..sensitivity import sensitivity
 from ..tables import Table, write_table
 from . import uncertainty
 from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
-from .options import save_figure
+from .options import headless_plotting, save_figure, saved
 from .reading import account, read, read_named, warnings_with_flags
 
 SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 
 # Every group has a full covariance matrix, so the time grows with the cube of this.
 _MOST_COLUMNS = 500
-# A covariance matrix of more columns does not fit on a screen.
+# A covariance matrix of more columns does not fit on a screen, so only this many are shown.
 _MOST_IN_SUMMARY = 8
 # A profile covers this many values of K on each side of the answer, unless a range is given.
 _EITHER_SIDE = 4
+_ESTIMATES = "posterior estimates, which the prior pulls away from the rows' own figures."
+_AFRESH = (
+    "These rows were clustered afresh under the stored prior, so their labels need not match the "
+    "stored ones. To label new rows with old groups, use exact-icl cluster --save and then "
+    "exact-icl predict."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,15 +71,17 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
         grid = sensitivity(table, result.labels, known=table.known, **options)
         report.append(f"Under the paper's grid of priors\n{grid}")
     model = {"known": table.known, "learned": prior is None}
-    if found := uncertainty.posterior(args, table, result.prior, result.labels, **model):
-        report.append(uncertainty.section(found, result.labels))
+    sample = partial(exact_or_sampled, table, result.prior, result.labels, model)
+    if found := uncertainty.attempted(args, sample):
+        report.append(uncertainty.section(found.summary(result.labels)))
+    if args.prior not in (None, "learn", "default"):
+        report.append(filled(_AFRESH))
     if args.output:
         write_table(args.output, table, _new_columns(table, result, posterior))
     if args.plot:
         _plot(table, result, profile, args)
-    if saved := [f"Saved {path}" for path in (args.output, args.plot) if path]:
-        report.append("\n".join(saved))
-    print("\n\n".join(report), file=sys.stderr if args.json else sys.stdout)
+    report.append(saved(args.output, args.plot))
+    print("\n\n".join(filter(None, report)), file=sys.stderr if args.json else sys.stdout)
     if args.json:
         names, classes = table.columns, table.class_names
         print(storage.to_json(result, columns=names, kept=table.kept, class_names=classes))
@@ -151,7 +162,31 @@ def _groups(table: Table, result: Result, posterior: Posterior) -> str:
         "",
     ]
     names = [printable(name) for name in table.columns]
-    return "\n".join([*lines, posterior.summary(columns=names, full=prior.b <= _MOST_IN_SUMMARY)])
+    if prior.b > _MOST_IN_SUMMARY:
+        return "\n".join([*lines, _side_by_side(table, result, posterior)])
+    said = f"The means, sds and covariances are {_ESTIMATES}"
+    return "\n".join([*lines, posterior.summary(columns=names), "", filled(said)])
+
+
+def _side_by_side(table: Table, result: Result, posterior: Posterior) -> str:
+    """Compare the groups of a wide table on its most telling columns."""
+    rows: list[list[Any]] = [["group", *posterior.groups], ["rows", *posterior.sizes]]
+    sds = np.sqrt(np.diagonal(posterior.covariances, axis1=1, axis2=2))
+    for j in _most_telling(table, result)[:_MOST_IN_SUMMARY]:
+        pairs = map(_mean_and_sd, posterior.means[:, j], sds[:, j])
+        rows.append([table.columns[j], *(f"{mean} ({sd})" for mean, sd in pairs)])
+    text, count = aligned(rows, left=1), len(rows)
+    if not fits(text):
+        text, count = on_its_side(rows, least=3)
+    return f"{text}\n\n" + filled(
+        f"The most telling columns come first. Left off: "
+        f"{counted(len(table.columns) + 2 - count, 'column')}. The means (and sds) are {_ESTIMATES}"
+    )
+
+
+def _most_telling(table: Table, result: Result) -> list[int]:
+    z = np.unique(result.labels, return_inverse=True)[1]
+    return most_telling(((column, False) for column in table.x.T), z).tolist()
 
 
 def _new_columns(table: Table, result: Result, posterior: Posterior) -> dict[str, Any]:
@@ -166,13 +201,7 @@ def _new_columns(table: Table, result: Result, posterior: Posterior) -> dict[str
 
 
 def _plot(table: Table, result: Result, profile: Profile | None, args: argparse.Namespace) -> None:
-    import matplotlib
-
-    matplotlib.use("agg")  # the figure goes to a file, so no window is wanted
-    import matplotlib.pyplot as plt
-
-    from .. import plotting
-
+    plotting = headless_plotting()
     fitted = table, result.labels, result.prior
     if profile and args.plot_kind == "profile":
         axes: Any = plotting.plot_icl_profile(profile)
@@ -180,9 +209,10 @@ def _plot(table: Table, result: Result, profile: Profile | None, args: argparse.
         axes = plotting.plot_trace(result)
     elif args.plot_kind == "hierarchy":
         axes = plotting.plot_hierarchy(merge_hierarchy(*fitted))
+    elif args.plot_kind == "uncertainty":
+        axes = plotting.plot_uncertainty(*fitted, pair=sorted(_most_telling(table, result)[:2]))
     else:
-        axes = getattr(plotting, f"plot_{args.plot_kind}")(*fitted)
+        axes = plotting.plot_clusters(*fitted)
     figure = np.ravel(axes)[0].figure
     figure.suptitle(f"K = {result.n_clusters}, exact ICL = {result.icl:.2f}")
     save_figure(figure, args.plot)
-    plt.close(figure)

@@ -5,10 +5,16 @@ import os
 from pathlib import Path
 
 from . import uncertainty
-from .options import add_seed_and_workers, number_or_range, positive, whole
+from .options import (
+    add_plot_flags,
+    add_seed_and_workers,
+    check_plot,
+    number_or_range,
+    positive,
+    whole,
+)
 from .reading import add_column_flags, add_reading_flags, check_destinations
 
-PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 HYPERPARAMETERS = ("alpha", "tau", "omega", "nu")
 # Each flag that only some algorithms take, and which they are.
 _APPLIES_TO = {
@@ -29,7 +35,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--prior",
         metavar="PRIOR",
         help="learn (the default for fit), default (the paper's, scaled to the columns), "
-        "or a file written by --json",
+        "or a file written by --json; the rows are clustered afresh, so to label them with old "
+        "groups see exact-icl predict",
     )
     add("--alpha", type=positive, help="the paper's prior, with this alpha in place of 4")
     add("--tau", type=positive, help="the paper's prior, with this tau in place of 0.01")
@@ -59,13 +66,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     add = group.add_argument
     add("--output", type=Path, metavar="CSV", help="write the rows with cluster and probability")
-    add("--plot", type=Path, metavar="IMAGE", help=f"save a figure: {', '.join(PLOT_FORMATS)}")
-    add(
-        "--plot-kind",
-        choices=("clusters", "uncertainty", "hierarchy", "trace", "profile"),
-        default="clusters",
-        help="what --plot draws (default: clusters)",
-    )
+    add_plot_flags(group, ("clusters", "uncertainty", "hierarchy", "trace", "profile"))
     add("--hierarchy", action="store_true", help="report the ICL as groups merge down to one")
     add("--profile", action="store_true", help="report the best ICL for each K near the answer")
     add("--sensitivity", action="store_true", help="report K under the paper's grid of priors")
@@ -87,7 +88,6 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError("Only --algorithm fit can learn the prior. Use --prior default.")
     if args.prior not in (None, "learn", "default") and not os.path.exists(args.prior):
         raise ValueError(f"--prior must be learn, default or a result file, not {args.prior!r}.")
-    if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
-        raise ValueError(f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}.")
+    check_plot(args)
     stored = [args.prior] if args.prior not in (None, "learn", "default") else []
     check_destinations({"--output": args.output, "--plot": args.plot}, [args.file, *stored])

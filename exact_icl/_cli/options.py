@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._files import replacing
+from .._text import printable
+
+PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 def whole(least: int) -> Callable[[str], int]:
@@ -47,6 +50,35 @@ def add_seed_and_workers(parser: Any) -> None:
     )
 
 
+def add_plot_flags(group: Any, kinds: tuple[str, ...]) -> None:
+    add = group.add_argument
+    add("--plot", type=Path, metavar="IMAGE", help=f"save a figure: {', '.join(PLOT_FORMATS)}")
+    draws = f"what --plot draws (default: {kinds[0]})"
+    add("--plot-kind", choices=kinds, default=kinds[0], help=draws)
+
+
+def check_plot(args: argparse.Namespace) -> None:
+    if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
+        raise ValueError(f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}.")
+
+
+def headless_plotting() -> Any:
+    """Import the plots, which is slow. They go to files, so no window is wanted."""
+    import matplotlib
+
+    matplotlib.use("agg")
+    from .. import plotting
+
+    return plotting
+
+
 def save_figure(figure: Any, path: Path) -> None:
+    import matplotlib.pyplot as plt
+
     with replacing(path) as stream:
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
+    plt.close(figure)
+
+
+def saved(*paths: Path | None) -> str:
+    return "\n".join(printable(f"Saved {path}") for path in paths if path)

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._text import printable
-from . import conformance, fit, reproduce
+from . import cluster, conformance, fit, reproduce
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,7 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"exact-icl {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (fit, reproduce, conformance):
+    for module in (fit, cluster, reproduce, conformance):
         name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
         module.add_arguments(
             commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -38,7 +38,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def run(argv: Sequence[str] | None) -> int:
-    args = build_parser().parse_args(argv)
+    argv = sys.argv[1:] if argv is None else argv
+    args = build_parser().parse_args(argv, argparse.Namespace(argv=argv))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

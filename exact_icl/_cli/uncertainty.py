@@ -3,18 +3,14 @@
 import argparse
 import re
 import warnings
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike
-
-from .._arrays import Ints
-from ..families import Family
-from ..model.prior import Prior
-from ..sampling import PartitionPosterior, exact_posterior, sample_partitions
 from ..sampling._diagnostics import LEAST_DRAWS
 from ..sampling._schedule import TooLong
-from ..search.exhaustive import MAX_ROWS
 from .options import whole
+
+T = TypeVar("T")
 
 
 def add_flags(group: Any) -> None:
@@ -36,31 +32,23 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError("--sweeps applies only with --uncertainty.")
 
 
-def posterior(
-    args: argparse.Namespace, x: ArrayLike, prior: Prior | Family, labels: Ints, **model: Any
-) -> PartitionPosterior | None:
-    """Return the posterior over partitions, or None if it is unwanted or would take too long.
-
-    ``labels`` is the partition found. ``model`` may hold ``alpha``, ``known`` and ``learned``.
-    """
+def attempted(args: argparse.Namespace, sample: Callable[..., T]) -> T | None:
+    """Call ``sample`` with the sampler's options, unless it is unwanted or would take too long."""
     if not args.uncertainty:
         return None
-    if len(labels) <= MAX_ROWS:
-        return exact_posterior(x, prior, **model)
-    run = {"sweeps": args.sweeps, "rng": args.seed, "workers": args.workers, "progress": True}
     show = warnings.showwarning
     with warnings.catch_warnings():
         warnings.showwarning = lambda text, *where, **more: show(_with_flag(text), *where, **more)
         try:
-            return sample_partitions(x, prior, init=labels, **model, **run)
+            return sample(sweeps=args.sweeps, rng=args.seed, workers=args.workers, progress=True)
         except TooLong as refusal:  # not an error, or the finished search would be lost
             warnings.warn(f"The uncertainty is left out. {refusal}", stacklevel=1)
             return None
 
 
-def section(found: PartitionPosterior, labels: Ints) -> str:
+def section(account: str) -> str:
     """Return the part of a command's report that says how sure its partition is."""
-    return f"How sure is K?\n{_with_flag(found.summary(labels))}"
+    return f"How sure is K?\n{_with_flag(account)}"
 
 
 def _with_flag(text: Warning | str) -> str:

@@ -28,11 +28,10 @@ def search(start: State, rng: Generator) -> State:
     confirmed = 0.0
     few_rows = len(start.z) <= settings.few_rows
     needed = settings.effort * (settings.confirmations if few_rows else 1)
-    views = [view for view in VIEWS if settings.uses(view)]
-    for attempt in range(round(settings.restarts * needed) if settings.uses("restarts") else 0):
+    for attempt in range(round(settings.restarts * needed) * settings.uses("restarts")):
         if confirmed >= needed:
             break
-        fresh = polish(guess(start, views[(attempt + 1) % len(views)], rng))
+        fresh = polish(guess(start, VIEWS[(attempt + 1) % len(VIEWS)], rng))
         if few_rows:
             failures.clear()  # guesses here are all alike, so only new visits can confirm anything
         rival = explore(fresh, failures, rng)

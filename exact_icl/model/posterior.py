@@ -279,10 +279,13 @@ def _moments_table(names: Sequence[str], mean: Floats, covariance: Floats, full:
     for name, centre, sd, row in zip(
         names, mean, np.sqrt(np.diag(covariance)), covariance, strict=True
     ):
-        # Enough digits to place the mean within the group, however large their common offset.
-        digits = max(4, 3 + int(np.log10(max(abs(centre) / sd, 1))))
-        table.append([name, _number(centre, digits), *(_number(v, 4) for v in (sd, *row))])
+        table.append([name, *_mean_and_sd(centre, sd), *(_number(v, 4) for v in row)])
     return textwrap.indent(aligned([row if full else row[:3] for row in table], left=1), "  ")
+
+
+def _mean_and_sd(mean: float, sd: float) -> tuple[str, str]:
+    # Enough digits to place the mean within the group, however large their common offset.
+    return _number(mean, max(4, 3 + int(np.log10(max(abs(mean) / sd, 1))))), _number(sd, 4)
 
 
 def _number(value: float, digits: int) -> str:

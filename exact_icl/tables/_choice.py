@@ -28,14 +28,14 @@ def choose(
 ) -> Choice:
     """Follow the user where they named columns, and judge the others by what they hold."""
     header, names = cells.given_names, cells.names
-    everything, categories = range(len(names)), _positions(categorical, names, "--categorical")
-    wanted = everything if columns is None else _positions(columns, names, "--columns")
+    everything, categories = range(len(names)), positions(categorical, names, "--categorical")
+    wanted = everything if columns is None else positions(columns, names, "--columns")
     if columns is None:
         reasons = {j: why for j in wanted if (why := reason_by_name(header, j))}
     else:
         reasons = dict.fromkeys(set(everything) - set(wanted), "not chosen")
     reasons = {j: why for j, why in reasons.items() if j not in categories}
-    reasons |= dict.fromkeys(_positions(exclude, names, "--exclude"), "excluded")
+    reasons |= dict.fromkeys(positions(exclude, names, "--exclude"), "excluded")
     if known is not None:
         reasons[known] = "the known classes"
 
@@ -90,7 +90,7 @@ def position(wanted: str | int, names: list[str], flag: str) -> int:
     )
 
 
-def _positions(wanted: Sequence[str | int], names: list[str], flag: str) -> list[int]:
+def positions(wanted: Sequence[str | int], names: list[str], flag: str) -> list[int]:
     """Find columns. An item that is not itself a name may list several, with commas."""
     items = [wanted] if isinstance(wanted, str) else wanted
     split = [[item] if item in names else map(str.strip, str(item).split(",")) for item in items]

@@ -1,0 +1,167 @@
+"""``exact-icl cluster``."""
+
+import argparse
+import re
+import shlex
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._text import filled, some_of
+from ..clustering import Clustering, cluster
+from ..clustering._treatments import treatments
+from ..tables import Table, write_table
+from ..tables._choice import positions
+from . import uncertainty
+from .cluster_arguments import add_flags, check_flags
+from .options import headless_plotting, save_figure, saved
+from .reading import read
+
+SUMMARY = "Cluster any table, with gaps, categories or skew, and choose the model too."
+
+# The names that are printed for each choice, unless --full is given.
+_MOST_NAMED = 8
+# The reader's reasons for leaving out a column that the user ruled out.
+_RULED_OUT = ("excluded", "the known classes")
+# The flags that give columns, and so bring any that the reader set aside back into use.
+_LISTS = ("categorical", "counts", "numeric", "relevant", "irrelevant")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_flags(args)
+    table = read(args, mixed=True)
+    c = _clustered(table, args)
+    if args.combine is not False:
+        c = c.combine(args.combine)
+    report = ["\n".join(_choices(c, args)), str(c.summary(full=args.full))]
+    if found := uncertainty.attempted(args, c.uncertainty):
+        report.append(uncertainty.section(str(found)))
+    if args.output:
+        write_table(args.output, table, _new_columns(c))
+    if args.save:
+        c.save(args.save)
+    if args.plot:
+        _plot(c, args)
+    if args.report:
+        name = "standard input" if args.file == "-" else Path(args.file).name
+        c.report(args.report, title=f"Groups in {name}", code=_command(args), uncertainty=found)
+    report.append(saved(args.output, args.save, args.plot, args.report))
+    print("\n\n".join(filter(None, report)))
+    return 0
+
+
+def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
+    """Cluster the file. What the reader left out goes in too, excluded, so it can be tabulated."""
+    options = _column_options(table, args)
+    numbers = {*options["counts"], *options["numeric"]}
+    names = table._cells.names
+    columns = {name: table.column(name, text=False if name in numbers else None) for name in names}
+    options |= {name: getattr(args, name) for name in ("covariance", "background", "effort")}
+    options |= {"n_clusters": args.n_clusters, "n_init": args.restarts, "known": table.known}
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            c = cluster(columns, **options, rng=args.seed, workers=args.workers, progress=True)
+        except ValueError as error:
+            raise ValueError(_with_flags(str(error))) from error
+    for warning in caught:
+        if str(warning.message) not in c.notes:  # those are printed with the summary
+            warnings.warn(warning.message, stacklevel=1)
+    why = {name: table.left_out[name].partition("; --")[0] for name in options["exclude"]}
+    return replace(
+        c,
+        columns=tuple(x._replace(reason=why.get(x.name, x.reason)) for x in c.columns),
+        notes=(*table.notes, *map(_with_flags, c.notes)),
+        model=replace(c.model, class_names=table.class_names),
+    )
+
+
+def _column_options(table: Table, args: argparse.Namespace) -> dict[str, Any]:
+    """Turn the flags that give columns into arguments of ``cluster``."""
+    names, asked = table._cells.names, set[str]()
+
+    def named(items: list[str], flag: str) -> list[str]:
+        found = [names[j] for j in positions(items, names, f"--{flag}")]
+        for name in found:
+            if flag != "categorical" and table.left_out.get(name) in _RULED_OUT:
+                raise ValueError(f"--{flag} names {name!r}, which --exclude or --known leaves out.")
+        asked.update(name for name in found if table.left_out.get(name) not in _RULED_OUT)
+        return [name for name in found if name in asked]
+
+    everything = args.relevant == ["all"] and "all" not in names
+    lists = {
+        f: named([] if f == "relevant" and everything else getattr(args, f), f) for f in _LISTS
+    }
+    yes, no = lists.pop("relevant"), lists.pop("irrelevant")
+    for name in set(yes) & set(no):
+        raise ValueError(f"Column {name!r} is in both --relevant and --irrelevant. Choose one.")
+    relevant = dict.fromkeys(names if everything else yes, True) | dict.fromkeys(no, False)
+    options: dict[str, Any] = {**lists, "relevant": relevant}
+    for flag in ("transform", "special"):
+        given = getattr(args, flag)
+        options[flag] = {n: value for key, value in given if key for n in named([key], flag)}
+    numbers = {*table.columns, *lists["numeric"]} - {*table.categorical, *lists["counts"]}
+    for flag in ("transform", "special"):
+        for value in [value for key, value in getattr(args, flag) if not key][-1:]:
+            options[flag] = dict.fromkeys(numbers, value) | options[flag]
+    return options | {"exclude": [name for name in table.left_out if name not in asked]}
+
+
+def _with_flags(text: str) -> str:
+    """Reword what ``cluster`` says of its arguments."""
+    text = re.sub(r"ask for (\d+) clusters", r"pass --n-clusters \1", text)
+    options = "n_clusters|categorical|counts|numeric|transform|special"
+    return re.sub(
+        rf"(?:^|(?<=in both )|(?<=out of )|(?<= and ))({options})(?=[ .])",
+        lambda match: "--" + match[1].replace("_", "-"),
+        text,
+    )
+
+
+def _choices(c: Clustering, args: argparse.Namespace) -> Iterator[str]:
+    yield "The model [and the flags that overrule it]"
+    for what, options, names in treatments(c.columns):
+        flags = f" [{', '.join(f'--{option}' for option in options)}]" * bool(options)
+        listed = some_of(names, None if args.full else _MOST_NAMED)
+        yield filled(f"  {what}: {listed}{flags}", " " * 6)
+    if c.background:
+        yield "  A background, for rows that fit no group [--no-background]"
+    else:
+        yield "  No background: every row joins a group [--background]"
+
+
+def _new_columns(c: Clustering) -> dict[str, Any]:
+    seen = np.isin(np.arange(len(c.labels)), c._solution.rows)
+    columns: dict[str, Any] = {
+        "cluster": c.labels,
+        "probability": np.where(seen, c.confidence, np.nan),
+    }
+    if c.model.class_names:
+        columns["class"] = [c.model.class_names.get(label, "") for label in c.labels]
+    return columns
+
+
+def _plot(c: Clustering, args: argparse.Namespace) -> None:
+    plotting = headless_plotting()
+    if args.plot_kind == "icl":
+        ax = plotting.plot_curve(c.icl_curve())
+    else:
+        ax = getattr(plotting, f"plot_{args.plot_kind}")(c)
+    save_figure(ax.figure, args.plot)
+
+
+def _command(args: argparse.Namespace) -> str:
+    """Return the command as it was typed, with its seed even if that was the default."""
+    words = list(args.argv)
+    if not any(word.partition("=")[0] == "--seed" for word in words):
+        at = words.index("--") if "--" in words else len(words)
+        words[at:at] = "--seed", str(args.seed)
+    return shlex.join(["exact-icl", *words])
