@@ -10,7 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints, Seed
-from ._frames import as_cells, as_frame, has_typed_columns, is_missing, is_positional, kind_of
+from ._frames import (
+    as_cells,
+    as_frame,
+    has_typed_columns,
+    is_missing,
+    is_positional,
+    kind_of,
+    named_column,
+)
 from ._frames import column_names as column_names
 
 # Squares, and sums of squares, of anything smaller fit in a float.
@@ -19,7 +27,7 @@ LARGEST = 1e150
 
 def column_title(names: Sequence[str] | None, column: int) -> str:
     """Name a column in a message."""
-    return f"column {names[column]!r}" if names else f"column {column}"
+    return named_column(names[column]) if names else f"column {column}"
 
 
 def reordering(found: Sequence[str] | None, wanted: Sequence[str] | None) -> list[int] | None:
@@ -68,8 +76,10 @@ def as_data(x: Any, name: str = "x") -> Floats:
             row, column = np.argwhere(bad)[0]
             cell = cells[row, column]
             what = what.format(repr(cell) if isinstance(cell, str) else cell)
-            place = f"row {row}, {column_title(column_names(x), column)}"
-            raise ValueError(f"{name} has {what} at {place}, counting from 0. {remedy}")
+            names = column_names(x)
+            place = f"row {row}, {column_title(names, column)}"
+            counting = "counting rows from 0" if names else "counting from 0"
+            raise ValueError(f"{name} has {what} at {place}, {counting}. {remedy}")
 
     fill = "Drop that row or fill in the value."
     if np.ma.isMaskedArray(x) and x.dtype.names is None:

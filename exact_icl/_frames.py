@@ -17,6 +17,9 @@ from ._arrays import Bools
 
 Kind: TypeAlias = Literal["numbers", "categories", "dates"]
 
+# What read_table calls a column that has no name, with its place in the file from 1.
+_UNNAMED = r"column (\d+)"
+
 
 class Column(NamedTuple):
     """One column. Its values may share memory with the user's table, so never write to them.
@@ -77,9 +80,15 @@ def column_names(x: Any) -> list[str] | None:
     return None if names is None else [str(title) for title in names]
 
 
+def named_column(title: str) -> str:
+    """Refer to a column in a message, by its name or by the place that read_table named it for."""
+    unnamed = re.fullmatch(_UNNAMED, title)
+    return f"column {unnamed[1]} of the file" if unnamed else f"column {title!r}"
+
+
 def is_positional(names: Sequence[str] | None) -> bool:
     """Say whether names are absent, or only the numbering that a library gives in their place."""
-    if not names or all(re.fullmatch(r"column \d+", name) for name in names):  # read_table's
+    if not names or all(re.fullmatch(_UNNAMED, name) for name in names):
         return True
     prefixes = ("", "column_", "f")  # of pandas; of Polars; of NumPy and Arrow
     return any(list(names) == [f"{prefix}{j}" for j in range(len(names))] for prefix in prefixes)
@@ -190,7 +199,7 @@ def _parts(x: Any, name: str) -> list[Any]:
 
 def _column(part: Any, title: str, name: str) -> Column:
     cells, kind = _unpacked(part)
-    place = f"column {title!r}"
+    place = named_column(title)
     if cells.ndim != 1:
         raise ValueError(
             f"{name} has shape {cells.shape} in {place}. Give each column one value for each row."

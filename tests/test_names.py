@@ -17,6 +17,7 @@ from exact_icl.model.posterior import Posterior
 from exact_icl.search.exhaustive import exhaustive_icl
 from exact_icl.search.grid import fit_grid
 from exact_icl.search.hierarchy import merge_hierarchy
+from exact_icl.tables import read_table
 
 IRIS = load("iris")
 X, Z = IRIS.x[::19], IRIS.labels[::19]
@@ -125,3 +126,9 @@ def test_plots_match_the_prior_by_name(x, columns):
         return np.array([*panel.dataLim.extents, *doubt])
 
     assert drawn(x, NAMED, columns) == pytest.approx(drawn(X[:, ORDER], Prior.default(X[:, ORDER])))
+
+
+def test_column_with_no_name_is_called_by_its_place_in_the_file():
+    table = read_table(b"a,1.5,0.25\nb,2.5,0.75\nc,9.5,\n", header=0, mixed=True, exclude=[1])
+    with pytest.raises(ValueError, match="row 2, column 3 of the file, counting rows from 0"):
+        fit(table)

@@ -3,7 +3,6 @@
 import argparse
 import itertools
 import os
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._checks import column_title
+from .._frames import named_column
 from .._progress import status_line
 from .._text import printable
 from ..tables import Table, read_table
@@ -99,11 +98,7 @@ def warnings_with_flags(table: Table) -> Iterator[None]:
 
     def with_flag(message: Warning | str, *where: Any, **more: Any) -> None:
         text = str(message)
-        titles = {name: column_title(table.columns, j) for j, name in enumerate(table.columns)}
-        named = [names.index(name) for name, title in titles.items() if _mentions(text, title)]
-        for j in named:
-            if names[j] == f"column {j + 1}":  # it has no name but its position
-                text = text.replace(titles[names[j]], names[j])
+        named = [names.index(name) for name in table.columns if named_column(name) in text]
         if 0 < len(named) < len(table.columns) and not text.startswith("Left out"):
             text += f" To leave {'them' if named[1:] else 'it'} out, pass "
             text += f"--exclude {flag_value(named, names)}."
@@ -112,10 +107,6 @@ def warnings_with_flags(table: Table) -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = with_flag
         yield
-
-
-def _mentions(text: str, title: str) -> bool:
-    return bool(re.search(rf"{re.escape(title)}(?!\d)", text))
 
 
 def check_destinations(outputs: Mapping[str, Path | None], inputs: Sequence[str | Path]) -> None:

@@ -178,7 +178,7 @@ def test_warning_gives_the_flag_that_leaves_a_column_out(run):
     path = str(Path(__file__).parents[1] / "tables" / "files" / "headerless-class.txt")
     status, _, err = run("fit", path)
     assert status == 0
-    assert "in column 3." in err
+    assert "in column 3 of the file." in err
     assert "--exclude 3." in err
     assert run("fit", path, "--exclude", "3")[::2] == (0, "")
 
