@@ -30,6 +30,13 @@ def test_paper_to_code_links_to_real_functions_and_tests():
     assert len(pairing.cited_tests()) > 15
 
 
+def test_no_two_equations_have_one_label():
+    text = "".join(path.read_text("utf-8") for path in CHAPTERS)
+    labels = re.findall(r"^\$\$ \((.+)\)$", text, re.MULTILINE)
+    assert labels
+    assert [label for label in labels if labels.count(label) > 1] == []
+
+
 @pytest.mark.parametrize("name", re.findall(r"automodule:: (\S+)", API))
 def test_public_names_have_examples(name):
     module = importlib.import_module(name)

@@ -43,7 +43,7 @@ def test_evidence_matches_50_digits_and_a_chain_of_predictive_densities(make, da
 @each_family
 @settings(max_examples=6)
 @given(st.data(), seeds)
-def test_deltas_match_recomputation(make, data, seed):
+def test_every_familys_deltas_match_recomputation(make, data, seed):
     x, family, _ = data.draw(examples(make, max_n=9))
     partition = FamilyPartition(x, labels(seed, len(x)), family, alpha=0.7)
     partition.move([0], partition.n_clusters)
