@@ -13,7 +13,9 @@ import pytest
 
 from exact_icl import Partition, Prior, fit, greedy_combined_icl, greedy_icl, icl, plotting, storage
 from exact_icl.datasets import load
+from exact_icl.families import Diagonal
 from exact_icl.model.posterior import Posterior
+from exact_icl.sampling import exact_posterior
 from exact_icl.search.exhaustive import exhaustive_icl
 from exact_icl.search.grid import fit_grid
 from exact_icl.search.hierarchy import merge_hierarchy
@@ -132,3 +134,19 @@ def test_column_with_no_name_is_called_by_its_place_in_the_file():
     table = read_table(b"a,1.5,0.25\nb,2.5,0.75\nc,9.5,\n", header=0, mixed=True, exclude=[1])
     with pytest.raises(ValueError, match="row 2, column 3 of the file, counting rows from 0"):
         fit(table)
+
+
+@pytest.mark.parametrize("model", [Prior.default(X), Diagonal(0.1, X.mean(axis=0), 3, 1)])
+def test_posterior_over_partitions_matches_new_rows_by_name(model):
+    frame = pd.DataFrame(X, columns=IRIS.columns)
+    posterior, expected = exact_posterior(frame, model), exact_posterior(X, model).log_predictive(X)
+    np.testing.assert_allclose(posterior.log_predictive(frame.iloc[:, ::-1]), expected)
+    with pytest.raises(ValueError, match="lacks"):
+        posterior.log_predictive(frame.add_prefix("new "))
+
+
+def test_posterior_over_partitions_follows_the_order_of_its_data():
+    frame = pd.DataFrame(X, columns=IRIS.columns)
+    prior = Prior.default(frame)
+    found = exact_posterior(frame.iloc[:, ::-1], prior).log_predictive(X[:, ::-1])
+    np.testing.assert_allclose(found, exact_posterior(X, prior).log_predictive(X))

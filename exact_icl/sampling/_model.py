@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints, Seed
-from .._checks import as_known
+from .._checks import as_known, column_names, match_columns
+from .._frames import as_frame
 from ..families import Family, Gaussian
-from ..model.prior import Prior
+from ..model.prior import Prior, _reordered
 from ..search.fast import fit
 from ._prior import PartitionPrior
 
@@ -24,6 +25,17 @@ class Model(NamedTuple):
     prior: PartitionPrior
     known: Ints
     learned: bool
+    columns: list[str] | None
+
+    def new_rows(self, x: ArrayLike) -> Floats:
+        """Check more rows, and put their columns in the order of the data's if both have names."""
+        if order := match_columns(column_names(x), self.columns):
+            given = as_frame(x).columns
+            x = np.column_stack([given[j].values for j in order])
+        new, b = self.family.check(x), self.x.shape[1]
+        if new.shape[1] != b:
+            raise ValueError(f"x must have {b} column(s), not {new.shape[1]}.")
+        return new
 
 
 def as_model(
@@ -46,7 +58,9 @@ def as_model(
         )
     if alpha is None:
         alpha = prior.alpha if isinstance(prior, Prior) else _ALPHA
-    family = Gaussian(prior) if isinstance(prior, Prior) else prior
+    names, family = column_names(x), Gaussian(prior) if isinstance(prior, Prior) else prior
+    if type(family) is Gaussian:  # the prior follows the data, so that unnamed new rows can too
+        family = Gaussian(_reordered(family.prior, names))
     data = family.check(x).copy()
     classes, partitions = as_known(known, len(data)), PartitionPrior(len(data), alpha, k_prior)
     if (count := len(np.unique(classes[classes >= 0]))) > partitions.max_clusters:
@@ -54,4 +68,4 @@ def as_model(
             f"known has {count} classes, but k_prior allows at most {partitions.max_clusters} "
             "components. Give more components some probability."
         )
-    return Model(data, family, partitions, classes, bool(learned)), labels
+    return Model(data, family, partitions, classes, bool(learned), names), labels

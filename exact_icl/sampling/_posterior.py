@@ -136,15 +136,14 @@ class PartitionPosterior(ABC):
         ----------
         x : array_like of shape (m, b) or (m,)
             Each row is predicted on its own. A sample averages over at most 1,000 of its draws.
+            Columns are matched to the data's by name if both have names, or else by position.
 
         Returns
         -------
         ndarray of shape (m,)
         """
         data, family, now = self._model[:3]
-        new, after = family.check(x), PartitionPrior(now.n + 1, now.alpha, now.k_prior)
-        if new.shape[1] != data.shape[1]:
-            raise ValueError(f"x must have {data.shape[1]} column(s), not {new.shape[1]}.")
+        new, after = self._model.new_rows(x), PartitionPrior(now.n + 1, now.alpha, now.k_prior)
         both = family._arithmetic(np.vstack([data, new]))
         seen, unseen = both.take(slice(now.n)), both.take(slice(now.n, None))
         density, p_open = np.full(len(new), -np.inf), 0.0
