@@ -142,12 +142,17 @@ def _sideways(sheet: Sheet) -> tuple[str, Sheet]:
 
 
 def _caption(summary: "Summary", sheet: Sheet, brief: bool) -> str:
-    shown = summary.variables[: len(sheet.used)] + summary.set_aside[: len(sheet.set_aside)]
+    used = summary.variables[: len(sheet.used)]
+    shown = used + summary.set_aside[: len(sheet.set_aside)]
     said = ["The most telling variables come first."] * (len(summary.groups) > 1 < len(sheet.used))
     if any(variable.quartiles is not None for variable in shown):
         said.append("Numbers are medians." if brief else "Numbers are medians [with quartiles].")
-    if any(variable.levels for variable in summary.variables[: len(sheet.used)]):
+    if any(variable.levels and variable.quartiles is not None for variable in used):
+        said.append("They leave out any value that is counted by itself.")
+    if any(variable.levels for variable in used):
         said.append("Percentages are of the cells observed.")
+    if (idle := sum(not variable.relevant for variable in used)) and len(summary.groups) > 1:
+        said.append(f"The last {idle} in use did not bear on the groups.")
     if sheet.set_aside and sheet.set_aside[0][0].title.startswith(f"({summary.set_aside[0].name}"):
         said.append("The variable in brackets was set aside.")
     left_off = {

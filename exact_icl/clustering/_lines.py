@@ -95,9 +95,11 @@ def _written(quartiles: Floats) -> Iterator[tuple[str, str]]:
 
     Groups of a similar spread get the same number of decimals, so that they line up.
     """
-    size = np.abs(quartiles[:, 1])
-    spread = quartiles[:, 2] - quartiles[:, 0]
-    spread = np.where(spread > 0, spread, np.where(size > 0, size / 100, 1))
+    size, spread = np.abs(quartiles[:, 1]), quartiles[:, 2] - quartiles[:, 0]
+    # A group with one value borrows the others' spread, but still shows two digits of its own.
+    others = np.median(spread[spread > 0]) if (spread > 0).any() else size / 1e4
+    spread = np.where(spread > 0, spread, np.where(size > 0, np.minimum(size, others), others))
+    spread = np.where(spread > 0, spread, 1)
     places = np.maximum(1 - np.floor(np.log10(spread)).astype(int), np.where(size < 1e7, 0, -400))
     usual = int(np.median(places[~np.isnan(size)])) if not np.isnan(size).all() else 0
     places[np.abs(places - usual) <= 1] = usual

@@ -26,6 +26,8 @@ class Variable(NamedTuple):
     Attributes
     ----------
     name : str
+    relevant : bool
+        Whether the model has it bear on the groups.
     quartiles : ndarray of shape (G, 3), or None
         The lower quartile, the median and the upper quartile of each group's measurements, or NaN
         if it has none. None for categories.
@@ -47,6 +49,7 @@ class Variable(NamedTuple):
     """
 
     name: str
+    relevant: bool
     quartiles: Floats | None
     overall: Floats | None
     levels: tuple[str, ...]
@@ -144,7 +147,7 @@ def _variable(reading: Reading, z: Ints, order: Ints, ends: Ints) -> Variable:
     if numbers is not None:
         observed += np.bincount(z[~np.isnan(numbers)], minlength=k)
         quartiles, overall = _quartiles(numbers[order], ends), _quartiles(numbers, ends[-1:])[0]
-    return Variable(choice.name, quartiles, overall, levels, counts, observed)
+    return Variable(choice.name, choice.relevant, quartiles, overall, levels, counts, observed)
 
 
 def _quartiles(values: Floats, ends: Ints) -> Floats:

@@ -135,7 +135,7 @@ def _log_scale(ax: Axes, name: str) -> None:
     ax.set(**{f"{name}scale": "log"})
     axis = ax.xaxis if name == "x" else ax.yaxis
     low, high = np.log10(axis.get_view_interval())
-    ticks = LogLocator(subs=(1, 2, 5) if high - low < 3 else (1,))
+    ticks = LogLocator(subs=(1, 3) if high - low < 3 else (1,))
     axis.set_major_locator(ticks if high - low > 1 else MaxNLocator(5))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
@@ -152,10 +152,10 @@ def _histogram(ax: Axes, values: Floats, z: Ints, styles: list[int], log: bool) 
 
 
 def _scatter(ax: Axes, points: Floats, z: Ints, styles: list[int], labels: Ints) -> None:
-    size = float(np.clip(8000 / max(len(z), 1), 6, 24))
-    for g in np.unique(z):
+    size = float(np.clip(8000 / max(len(z), 1), 8, 24))
+    for g in sorted(np.unique(z), key=styles.__getitem__):  # the background lies underneath
         (u, v), style = points[z == g].T, styles[g]
-        ax.scatter(u, v, size, colour(style), marker=marker(style), alpha=0.75, lw=0)
+        ax.scatter(u, v, size, colour(style), marker=marker(style), alpha=0.75, lw=0, snap=False)
         if style >= 0 and len(styles) > MOST_IN_LEGEND and g < _MOST_NUMBERED:
             halo = [withStroke(linewidth=2.5, foreground="white")]
             middle = np.median(u), np.median(v)

@@ -17,11 +17,11 @@ MOST_IN_LEGEND = 12
 
 def colour(g: int) -> str:
     """Return a group's colour. The background, −1, is grey."""
-    return COLOURS[g % len(COLOURS)] if g >= 0 else "0.6"
+    return COLOURS[g % len(COLOURS)] if g >= 0 else "0.7"
 
 
 def marker(g: int) -> str:
-    return MARKERS[g % len(MARKERS)] if g >= 0 else "."
+    return MARKERS[g % len(MARKERS)] if g >= 0 else "o"
 
 
 def list_groups(

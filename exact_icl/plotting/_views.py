@@ -105,7 +105,7 @@ def _projection(used: Sequence[Reading], rows: Ints, z: Ints) -> list[Axis]:
     for i, direction in enumerate(directions[: min(_CANDIDATES, max(2, len(sizes) - 1))]):
         first = np.argsort(-np.abs(direction))[:2]
         direction = direction * np.sign(direction[first[0]])
-        terms = ", ".join("−+"[bool(direction[j] > 0)] + names[j] for j in first)
+        terms = ", ".join("−+"[bool(direction[j] > 0)] + shortened(names[j], 20) for j in first)
         role = f"{shares[i]:.0%} of the separation" if shares[i] > _NO_SEPARATION else "spread only"
         title = f"projection {i + 1} ({role})\nheaviest: {terms}"
         axes.append(Axis(x @ direction, title, projected=True, gaps=bool(np.isnan(columns).any())))
@@ -114,7 +114,7 @@ def _projection(used: Sequence[Reading], rows: Ints, z: Ints) -> list[Axis]:
 
 def _parts(reading: Reading, rows: Ints, z: Ints) -> Iterator[tuple[str, Floats]]:
     """Yield a column's standardised numbers, and an indicator of each common level."""
-    name = shortened(reading.choice.name, 20)
+    name = reading.choice.name
     if reading.numbers is not None:
         yield name, _standardised(of_column(reading, rows).values, z)
     if reading.codes is not None:
@@ -124,6 +124,5 @@ def _parts(reading: Reading, rows: Ints, z: Ints) -> Iterator[tuple[str, Floats]
         for level in levels[1:] if either else levels[np.argsort(-counts)[:_LEVELS]]:
             known = ~np.isnan(reading.ranked_by[0][rows])
             has = np.where(known, codes == level, np.nan)
-            title = f"{name}={shortened(reading.levels[int(level)], 10)}"
             # Its deviation is at most a half. Dividing by its own would inflate rare levels.
-            yield title, 2 * (has - np.nanmean(has))
+            yield f"{name}={reading.levels[int(level)]}", 2 * (has - np.nanmean(has))

@@ -87,7 +87,7 @@ def test_quartiles_are_numpys(runs):
 )
 def test_numbers_keep_two_digits_of_the_spread(quartiles, cells):
     ones, quartiles = np.ones(len(cells), int), np.array(quartiles, float)
-    variable = Variable("x", quartiles, quartiles[0], (), np.zeros((len(ones), 0)), ones)
+    variable = Variable("x", True, quartiles, quartiles[0], (), np.zeros((len(ones), 0)), ones)
     assert lines(variable, ones)[0].cells == cells
 
 
