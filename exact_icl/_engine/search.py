@@ -28,10 +28,11 @@ def search(start: State, rng: Generator) -> State:
     confirmed = 0.0
     few_rows = len(start.z) <= settings.few_rows
     needed = settings.effort * (settings.confirmations if few_rows else 1)
-    for attempt in range(round(settings.restarts * needed) * settings.uses("restarts")):
+    views = [view for view in VIEWS if settings.uses(view)]
+    for attempt in range(round(settings.restarts * needed) if settings.uses("restarts") else 0):
         if confirmed >= needed:
             break
-        fresh = polish(guess(start, VIEWS[(attempt + 1) % len(VIEWS)], rng))
+        fresh = polish(guess(start, views[(attempt + 1) % len(views)], rng))
         if few_rows:
             failures.clear()  # guesses here are all alike, so only new visits can confirm anything
         rival = explore(fresh, failures, rng)

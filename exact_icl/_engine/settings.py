@@ -64,4 +64,5 @@ class Settings(NamedTuple):
             + min(self.patience_per_gain * gains, self.most_gain_patience * k)
         )
         each = min(self.effort, self.effort**0.5) * (self.patience_per_group + shared / k)
-        return each if each >= self.focus_share and self.uses("explore") else 0  # or no visit
+        pays_for_a_visit = each >= self.focus_share
+        return each if pays_for_a_visit and self.uses("explore") else 0

@@ -1,6 +1,7 @@
 """How often the search reaches the best ICL, and what each of its parts adds to that."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -28,9 +29,14 @@ SWITCHES = (
     "recombine",
     "anneal",
     *(ordering.__name__ for ordering in ORDERINGS),
-    *VIEWS,
+    *VIEWS[1:],
     "move_doubtful_rows",
 )
+#: Each switch alone; then parts that can stand in for one another, together.
+VARIANTS = {part: [part] for part in SWITCHES} | {
+    "all orderings but the first": [ordering.__name__ for ordering in ORDERINGS[1:]],
+    "all views but the first": VIEWS[1:],
+}
 
 
 def fit_without(parts, x, model, seed):
@@ -63,22 +69,22 @@ def against_longer_search(folders, seeds):
     )
 
 
-def ablation(folders, seeds, switches=SWITCHES):
-    variants, known = [(), *((part,) for part in switches)], references(folders)
+def ablation(folders, seeds, variants=VARIANTS):
+    variants, known = {"nothing": []} | variants, references(folders)
     gaps, seconds = [], []
     for name, raw, _ in load_sets(folders):
         x, prior = with_fixed_prior(raw)
         icls, times = np.empty((2, len(variants), seeds))
-        for v, seed in np.ndindex(icls.shape):
-            result, times[v, seed] = timed(partial(fit_without, variants[v], x, prior, seed))
+        for seed, (v, parts) in product(range(seeds), enumerate(variants.values())):
+            result, times[v, seed] = timed(partial(fit_without, parts, x, prior, seed))
             icls[v, seed] = result.icl
         best = max(icls.max(), float(known[name]["best_icl"]) if name in known else -np.inf)
         gaps.append(best - icls)
         seconds.append(times.sum(axis=1))
     gaps, seconds = np.array(gaps), np.array(seconds)
     rows = [["without", f"misses in {gaps[:, 0].size} runs", "by over 1", "mean gap", "time"]]
-    for v, parts in enumerate(variants):
+    for v, name in enumerate(variants):
         gap, time = gaps[:, v], geometric_mean(seconds[:, v] / seconds[:, 0])
         cells = (gap > NEAR).sum(), (gap > 1).sum(), f"{gap.mean():.2f}", f"{time:.2f}"
-        rows.append([", ".join(parts) or "nothing", *cells])
+        rows.append([name, *cells])
     return aligned(rows, left=1)

@@ -26,7 +26,8 @@ def test_folder_is_scored_against_its_reference(folder, capsys):
 def test_misses_are_counted_from_the_reference_or_else_from_the_best_run(folder, monkeypatch):
     monkeypatch.setattr(optima, "LONG_EFFORT", 1)
     assert "at the best: 0 of 2" in optima.against_longer_search([folder], 2)
-    assert optima.ablation([folder], 2, ["split"]).splitlines()[-1].split()[:2] == ["split", "2"]
+    table = optima.ablation([folder], 2, {"cuts": ["split"]})
+    assert table.splitlines()[-1].split()[:2] == ["cuts", "2"]
     (folder / "reference.csv").unlink()
     assert "at the best: 2 of 2" in optima.against_longer_search([folder], 2)
 
