@@ -84,8 +84,8 @@ def icl_profile(
     x : array_like of shape (n, b) or (n,)
         One observation in each row.
     prior : Prior, optional
-        The hyperparameters. Without them each K learns its own, which is Section 3's idea of
-        hyperparameters that vary with K.
+        The hyperparameters. Without them each K learns its own, as the paper's final
+        remarks suggest.
     n_clusters : (int, int) or range
         The least and the most groups, both included. Any K that the rows or the known classes
         rule out is passed over.

@@ -33,6 +33,8 @@ ALPHA, TAU = 4.0, 0.01
 # A discrete column with this share of rows at one level has no spread within a group, which
 # would reward large groups for being large.
 _NEARLY_ALL = 0.9
+# Beyond this skewness, either way, the tail of a rating scale is likely to be cut off as a group.
+_LOPSIDED = 1.0
 # From this many columns, groups are found more surely, and far sooner, with diagonal covariances.
 MANY_COLUMNS = 5
 # A step costs at least b², so past this many columns the search takes fewer in proportion.
@@ -80,8 +82,10 @@ def survey(x: Floats, names: list[str] | None) -> Survey:
     warn(redundant, "Left out of the search for being a linear function of earlier columns: {}.")
     warn(
         used & (commonest > 0),
-        "Few distinct values in {}. A Gaussian mixture describes discrete data poorly, and a "
-        "level is not counted as a cluster. Consider leaving such columns out, or use cluster.",
+        "Few distinct values in {}. A Gaussian mixture describes discrete data poorly: a level "
+        "is not counted as a cluster, but the tail of a skewed column may be. Consider leaving "
+        "such columns out, or use cluster.",
+        lambda j: " (skewed)" if _is_lopsided(x[:, j]) else "",
     )
     warn(
         used & np.array([bool(values) for values in specials]),
@@ -101,6 +105,11 @@ def survey(x: Floats, names: list[str] | None) -> Survey:
             stacklevel=3,
         )
     return Survey(used, np.median(x, axis=0), scale, step, shear[np.ix_(used, used)], distinct)
+
+
+def _is_lopsided(values: Floats) -> bool:
+    u = (values - values.mean()) / np.ptp(values)  # so that its cube cannot overflow
+    return bool(abs(np.mean(u**3)) > _LOPSIDED * u.std() ** 3)
 
 
 def learn_prior(

@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
-from exact_icl import datasets
+from exact_icl import Prior, datasets
+from exact_icl._engine.search import cross, search
+from exact_icl._engine.settings import Settings
+from exact_icl.families import Gaussian
 from tests.benchmarks import optima, problems, speed, suite
+from tests.families.test_engine import state_of
 
 
 @pytest.fixture
@@ -38,3 +42,14 @@ def test_only_complete_rows_of_varying_numeric_columns_are_used(tmp_path):
     assert np.array_equal(x, [[1], [3]])
     assert labels.tolist() == ["p", "r"]
     assert speed.wide_tables([tmp_path], 1).startswith("No table")
+
+
+def test_the_ablation_names_just_the_switches_that_the_search_reads(monkeypatch):
+    read = set()
+    monkeypatch.setattr(Settings, "uses", lambda self, part: read.add(part) or True)
+    x = datasets.load("galaxy").x
+    state = state_of(x, np.zeros(len(x), int), Gaussian(Prior.default(x)))
+    rng = np.random.default_rng(0)
+    cross(search(state, rng), state.z, rng)
+    # These three are what the search cannot do without.
+    assert read - {"plain", "move_rows", "merge"} == set(optima.SWITCHES)

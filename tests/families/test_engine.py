@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact_icl import Prior
+from exact_icl._engine.cuts import pieces
 from exact_icl._engine.region import Region
 from exact_icl._engine.state import Problem, State
 from exact_icl.families import Gaussian, _gaussian_arithmetic, family_icl
@@ -52,6 +53,14 @@ def test_settled_rows_leave_the_other_deltas_unchanged():
     x, z, prior = random_problem(5, 40, 3)
     whole, active = state_of(x, z, Gaussian(prior)), np.arange(40) % 2 == 0
     assert np.allclose(whole.only(active).deltas(slice(0, 20)), whole.deltas(slice(0, 40))[:, ::2])
+
+
+def test_pieces_lie_in_their_parent_and_have_every_size_up_to_half():
+    (x, z), rng = three_groups(size=20), np.random.default_rng(0)
+    region = Region(state_of(x, z, Gaussian(Prior.default(x))), np.array([1, 2]))
+    cut = np.vstack([pieces(region, region.z == 0, rng) for _ in range(10)])
+    assert not cut[:, region.z != 0].any()
+    assert set(cut.sum(axis=1)) - {0} == set(range(1, 11))
 
 
 @pytest.mark.parametrize("stored_products", [0, 2**22])

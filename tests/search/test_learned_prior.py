@@ -42,6 +42,22 @@ def test_ratings_are_not_a_cluster_per_level(n, b, weights):
     assert (np.ptp(largest, axis=0) > 0).all()  # it mixes levels in every column
 
 
+def test_ratings_are_called_skewed_only_if_they_are():
+    # The skewness of these weights is -1.4, 0 and 1.4.
+    weights, rng = np.array([[1, 1, 2, 6, 10], [4] * 5, [10, 6, 2, 1, 1]]), np.random.default_rng(0)
+    ratings = np.column_stack([rng.choice(5, 400, p=row / 20) for row in weights])
+    with pytest.warns(UserWarning, match=r"column 0 \(skewed\), column 1, column 2 \(skewed\)\."):
+        fit(ratings, effort=0.25)
+
+
+@pytest.mark.parametrize("n", [300, 3000])
+def test_more_ratings_do_not_hide_a_small_group(n):
+    x, truth = arrays.ratings(0, n)
+    kept = (truth < 2) | (np.arange(n) < n / 10)
+    with pytest.warns(UserWarning, match="Few distinct values"):
+        assert adjusted_rand_index(fit(x[kept]).labels, truth[kept]) > 0.99
+
+
 def test_rounded_data_keep_their_groups():
     x, z = three_groups()
     assert same_partition(fit(np.round(x)).labels, z)

@@ -1,10 +1,13 @@
 """K on request. Expected values come from enumeration and generating labels."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from exact_icl import _cli, datasets, fit, icl
+from exact_icl import _cli, datasets, fit, fit_family, icl
 from exact_icl.estimator import ExactICL
+from exact_icl.families import Counts, family_icl
+from exact_icl.plotting import plot_icl_profile
 from exact_icl.profiles import icl_profile
 from tests.oracle import all_partitions
 from tests.problems import random_problem, same_partition, sample_only, three_groups
@@ -37,6 +40,22 @@ def test_k_holds_with_known_classes_and_a_sample(k, monkeypatch):
     known[[0, 60]] = 5, 1
     result = fit(X, n_clusters=k, known=known)
     assert (result.n_clusters, *result.labels[[0, 60]]) == (k, 5, 1)
+
+
+@strays_allowed
+@pytest.mark.parametrize("k", [1, 3, 4])
+def test_k_on_request_matches_enumeration_for_another_family(k):
+    x, family = [0, 1, 9, np.nan, 30, 35], Counts(1, 0.1)
+    best = max(family_icl(x, z, family) for z in all_partitions(6) if max(z) + 1 == k)
+    assert fit_family(x, family, n_clusters=k).icl == pytest.approx(best)
+
+
+def test_plot_shows_the_profile_its_best_and_its_stray_groups():
+    profile = icl_profile(np.random.default_rng(0).normal(size=(300, 2)), n_clusters=(1, 3))
+    axes = plot_icl_profile(profile)
+    plt.close(axes.figure)
+    assert [np.ravel(line.get_xdata()).tolist() for line in axes.lines] == [[1, 2, 3], [1], [2, 3]]
+    assert np.array_equal(axes.lines[0].get_ydata(), profile.icl)
 
 
 def test_stray_rows_are_warned_of():
