@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._text import printable
-from . import cluster, conformance, fit, reproduce
+from . import cluster, conformance, fit, predict, reproduce
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,7 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"exact-icl {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (fit, cluster, reproduce, conformance):
+    for module in (fit, cluster, predict, reproduce, conformance):
         name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
         module.add_arguments(
             commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

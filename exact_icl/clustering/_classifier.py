@@ -3,7 +3,7 @@
 import os
 import reprlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +11,19 @@ import numpy as np
 from scipy.special import softmax
 
 from .._arrays import Bools, Floats, Ints
+from .._checks import as_real
 from .._frames import Column, as_frame, is_missing
 from .._learning.table.features import Feature, cells_of, check_numbers, factorised, recorded
 from .._learning.table.mixture import Mixture
 from ..families._arithmetic import chunks
+from ._unusual import unclamped, unlike_all
 
 #: The label of a row that is in no group.
 NO_GROUP = -1
+#: Few enough false alarms that each mark in a table of thousands of rows is worth a look.
+FALSE_ALARMS = 0.001
+# In spreads from a column's centre. Farther values are taken as this, so that squares stay finite.
+_FARTHEST = 1e100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,8 +95,7 @@ class Classifier:
         >>> cluster(datasets.load("faithful").x).model.predict([[1.9, 50]])
         array([1])
         """
-        values = self._recorded(self._matched(table))
-        return np.append(self.groups, NO_GROUP)[self._shares(values).argmax(axis=1)]
+        return self._likeliest(self._shares(self._recorded(self._matched(table))))
 
     def predict_proba(self, table: Any) -> Floats:
         """Return each row's probability of being in each group.
@@ -112,6 +117,34 @@ class Classifier:
         array([[0., 1.]])
         """
         return self._shares(self._recorded(self._matched(table)))[:, :-1]
+
+    def unusual(self, table: Any, *, false_alarms: float = FALSE_ALARMS) -> Bools:
+        """Mark the rows that are unlike every group.
+
+        A row is marked if its p-value is below ``false_alarms`` under the predictive
+        distribution of every component. Only its observed cells count, in the columns that bear
+        on the groups. A background is no group. :doc:`/howto/new-rows` gives the method.
+
+        Parameters
+        ----------
+        table : table of m rows
+            As for :meth:`predict`.
+        false_alarms : float
+            If the model is right, at most this share of a group's new rows are marked.
+
+        Returns
+        -------
+        ndarray of bool, of shape (m,)
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).model.unusual([[2, 55], [2, 95], [None, 95]])
+        array([False,  True, False])
+        """
+        if as_real(false_alarms, "false_alarms") >= 1:
+            raise ValueError(f"false_alarms must be a share below 1, not {false_alarms!r}.")
+        return self._unusual(self._recorded(self._matched(table)), false_alarms)
 
     def save(
         self, path: str | os.PathLike[str], *, class_names: Mapping[int, str] | None = None
@@ -151,12 +184,27 @@ class Classifier:
         labels = np.append(self._labels, NO_GROUP)
         joins = labels[:, None] == np.append(self.groups, NO_GROUP)
         shares = np.empty((len(values[0]), joins.shape[1]))
-        # Each column costs a step in Python, so a batch needs many rows however wide it is.
-        for rows in chunks(len(shares), 8):
-            x = cells_of(self._features, [column[rows] for column in values]).x
+        for rows, x in self._batches(values, lambda *some: cells_of(*some).x):
             shares[rows] = softmax(self._mixture.log_joint(x), axis=0).T @ joins
         shares[~observed(values)] = joins[-1]
         return shares
+
+    def _likeliest(self, shares: Floats) -> Ints:
+        return np.append(self.groups, NO_GROUP)[shares.argmax(axis=1)]
+
+    def _unusual(self, values: list[Floats], rate: float) -> Bools:
+        batches = self._batches(values, unclamped)
+        return np.concatenate([unlike_all(self._mixture, x, rate) for _, x in batches])
+
+    def _batches(
+        self, values: list[Floats], convert: Callable[..., Floats]
+    ) -> Iterator[tuple[slice, Floats]]:
+        """Yield some rows at a time, in the model's units."""
+        # Each column costs a step in Python, so a batch needs many rows however wide it is.
+        for rows in chunks(len(values[0]), 8):
+            with np.errstate(over="ignore"):
+                x = convert(self._features, [column[rows] for column in values])
+            yield rows, np.clip(x, -_FARTHEST, _FARTHEST, out=x)
 
     def _matched(self, table: Any) -> dict[int, Column]:
         """Return the new table's columns, by their places in the old."""
@@ -192,8 +240,10 @@ class Classifier:
             if feature.kind != "categories":
                 column = _as_numbers(column)
                 check_numbers(column, feature.kind)
-            elif new := _unseen(feature, column):
-                unseen.append(f"{column.name!r} has {reprlib.repr(new)}")
+            else:
+                if new := _unseen(feature, column):
+                    unseen.append(f"{column.name!r} has {reprlib.repr(new)}")
+                feature = feature._replace(missing=())  # a code is no level, even as text
             values.append(recorded(feature, column.values))
         if unseen:
             warnings.warn(

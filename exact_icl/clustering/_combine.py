@@ -16,9 +16,11 @@ if TYPE_CHECKING:  # so that a Clustering can call this module
 #: Cut a uniform bar in two, and the Gaussians of its halves meet √3 deviations from their
 #: centres. A dip no deeper than theirs, to 45% of the peak, is no sign of a gap.
 SEAM = 3 / 2 - np.log(2)
-#: A dip to 5% of the peak is always a gap. Equal Gaussians 5.4 deviations apart have one, and
-#: share 3 rows in 1,000.
+#: A dip to 5% of the peak is a clear gap. Equal Gaussians 5.4 deviations apart have one, and
+#: share 3 rows in 1,000. Joining everything is judged as if the next dip were this deep.
 GAP = np.log(20)
+#: Below 0.1% of the peak a valley holds no rows, and its depth tells only of the model's tails.
+EMPTY = np.log(1000)
 _NOTE = "Components that touch were joined:"
 
 
@@ -36,8 +38,8 @@ class Tree(NamedTuple):
         return close_gaps(group)
 
     def natural_joins(self) -> int:
-        """Count the joins before the depth rises by the greatest factor, from SEAM to GAP."""
-        steps = np.clip([SEAM, *self.depths, GAP], SEAM, GAP)
+        """Count the joins before the depth rises by the greatest factor."""
+        steps = np.clip([SEAM, *self.depths, GAP], SEAM, EMPTY)
         return int(np.diff(np.log(steps)).argmax())
 
 

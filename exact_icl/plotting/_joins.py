@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..clustering._combine import GAP, Tree, tree_of
+from ..clustering._combine import EMPTY, GAP, Tree, tree_of
 from ._style import axes_or_new, colour
 
 if TYPE_CHECKING:
     from ..clustering import Clustering
 
-# Deeper dips all mean empty space, and drawn to scale they would flatten the rest of the tree.
-_DEEPEST = np.log(1000)
 _SHARES = {"100%": 1, "50%": 0.5, "20%": 0.2, "5%": 0.05, "1%": 0.01, "0.1% or less": 0.001}
 # Past this many components the figure widens, by the inches that one upright label needs.
 _MANY, _INCHES_EACH = 25, 0.12
@@ -47,7 +45,7 @@ def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
     made = count - c.n_clusters
     n_joins = made or tree.natural_joins()
     axes = axes_or_new(ax, size=joins_size(count))
-    heights = np.minimum(tree.depths, _DEEPEST)
+    heights = np.minimum(tree.depths, EMPTY)
     leaves = _leaves(tree, count)
     tips = np.column_stack([np.argsort(leaves), np.full(count, -0.3)])
     for step, ((g, h), y) in enumerate(zip(tree.pairs, heights, strict=True)):

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from exact_icl import datasets, fit
 
-from . import optima, sampling, speed, suite, targets
+from . import optima, sampling, shapes, speed, suite, targets
 from .problems import bic_sweep
 
 
@@ -31,6 +31,7 @@ def parts(folders, seeds, quick):
         "moves": targets.moves,
         "reading": targets.reading,
         "sampling": sampling.run,
+        "shapes": partial(shapes.run, folders, seeds),
     }
 
 

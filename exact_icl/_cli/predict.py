@@ -1,0 +1,174 @@
+"""``exact-icl predict``."""
+
+import argparse
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._frames import Column, is_missing, is_positional
+from .._learning.table.features import Feature, level_name
+from .._text import aligned, printable
+from ..clustering import Classifier, load_model
+from ..clustering._classifier import FALSE_ALARMS, NO_GROUP, observed
+from ..tables import Table, write_table
+from ..tables._decode import read_bytes
+from ..tables._limits import listed, quoted
+from .reading import add_reading_flags, check_destinations, read
+
+SUMMARY = "Label the rows of a table with a saved model, without clustering again."
+
+# Up to this many rows are listed one by one, which leaves the report on one screen.
+_MOST_LISTED = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", type=Path, help="a file from exact-icl cluster --save")
+    add_reading_flags(parser, mixed=True)
+    add(
+        "--output",
+        type=Path,
+        metavar="CSV",
+        help="write the rows with their cluster, its probability, and whether they are unusual",
+    )
+    add(
+        "--false-alarms",
+        type=_share,
+        default=FALSE_ALARMS,
+        metavar="SHARE",
+        help="the most of a group's own rows to mark as unusual (default: %(default)s)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_destinations({"--output": args.output}, [args.model, args.file])
+    model = load_model(args.model)
+    table, names = _read(args, model)
+    features = {feature.column: feature for feature in model._features}
+    columns = {j: _column(table, name, features[j]) for j, name in names.items()}
+    added = _new_columns(model, columns, args.false_alarms)
+    report = [_account(table, model, columns), _tally(model, added), _remarks(table, added)]
+    if len(table.x) <= _MOST_LISTED:
+        report.append(_listing(table, added))
+    if args.output:
+        write_table(args.output, table, added)
+        report.append(printable(f"Saved {args.output}"))
+    elif len(table.x) > _MOST_LISTED:
+        report.append("To get each row's label, pass --output CSV.")
+    print("\n\n".join(filter(None, report)))
+    return 0
+
+
+def _read(args: argparse.Namespace, model: Classifier) -> tuple[Table, dict[int, str]]:
+    """Return the table, and its name for each of the model's columns."""
+    # It is read twice, and a pipe can be read only once.
+    source = read_bytes(sys.stdin.buffer if args.file == "-" else args.file)
+    args = argparse.Namespace(**vars(args) | {"file": source})
+    # Taken as text, no cell is at fault before it is known which columns the model needs.
+    header = read(args, mixed=True, columns=[], categorical=[1], skip_bad_rows=True)._cells
+    names = _matched(model, header.names, header.given_names)
+    text = [names[f.column] for f in model._features if f.kind == "categories"]
+    return read(args, mixed=True, columns=list(names.values()), categorical=text), names
+
+
+def _matched(model: Classifier, names: list[str], given: list[str]) -> dict[int, str]:
+    """Match by name or, if either side has none and the widths agree, by position."""
+    wanted = dict(zip(model._places, model.columns, strict=True))
+    absent = [quoted(name) for name in model.columns if name not in names]
+    repeated = [n for n in model.columns if given.count(n) > 1 or model.columns.count(n) > 1]
+    nameless = not model._named or is_positional(names)
+    if (absent and nameless) or (repeated and tuple(given) == model._names):
+        if len(names) == len(model._names):
+            return {j: names[j] for j in wanted}
+        if len(names) == len(wanted):
+            return dict(zip(wanted, names, strict=True))
+        raise ValueError(
+            f"The {'table' if model._named else 'model'} has no names for its columns, so they "
+            f"match by position. But the table has {len(names)}, and the model was made from "
+            f"{len(model._names)}. Give the same columns, in the same order."
+        )
+    if absent:
+        raise ValueError(
+            f"The model uses the column(s) {listed(absent)}, which the table lacks: it has "
+            f"{listed([*map(quoted, names)], 20)}. Rename them, or add them with every cell empty."
+        )
+    if repeated:
+        raise ValueError(f"Several columns are called {quoted(repeated[0])}. Rename them.")
+    return wanted
+
+
+def _column(table: Table, name: str, feature: Feature) -> Column:
+    """Read a column as the model's kind. Levels that were numbers match however they are spelt."""
+    if feature.kind != "categories":
+        return Column(name, "numbers", table.column(name, text=False))
+    with suppress(ValueError):  # from a level or a cell that is no number
+        if all(level_name(float(level)) == level for level in feature.levels):
+            return Column(name, "numbers", table.column(name, text=False))
+    return Column(name, "categories", table.column(name, text=True))
+
+
+def _new_columns(model: Classifier, columns: dict[int, Column], rate: float) -> dict[str, Any]:
+    values = model._recorded(columns)
+    shares = model._shares(values)
+    labels = model._likeliest(shares)
+    added = {
+        "cluster": labels,
+        "probability": np.where(observed(values), shares.max(axis=1), np.nan),
+        "unusual": model._unusual(values, rate),
+    }
+    if model.class_names:
+        added["class"] = np.array([model.class_names.get(g, "") for g in labels.tolist()], object)
+    return added
+
+
+def _account(table: Table, model: Classifier, columns: dict[int, Column]) -> str:
+    used = [
+        c.name if c.name == model._names[j] else f"{c.name} as {model._names[j]}"
+        for j, c in columns.items()
+    ]
+    lines = [f"Rows: {len(table.x):,}", f"Columns used: {listed(used, _MOST_LISTED)}"]
+    if table.left_out:
+        lines.append(f"Not used: {listed(list(table.left_out), _MOST_LISTED)}")
+    if empty := [c.name for c in columns.values() if is_missing(c.values).all()]:
+        lines.append(f"Empty, so the labels rest on the other columns: {listed(empty)}")
+    return "\n".join(map(printable, lines + table.notes))
+
+
+def _tally(model: Classifier, added: dict[str, Any]) -> str:
+    labels, titles = added["cluster"], model.class_names | {NO_GROUP: "no group"}
+    rows: list[tuple[object, ...]] = [("cluster", "rows", "unusual")]
+    for g in model.groups.tolist() + [NO_GROUP] * (NO_GROUP in labels):
+        title = f"{g} ({titles[g]})" if g in titles else g
+        rows.append((title, f"{(labels == g).sum():,}", f"{added['unusual'][labels == g].sum():,}"))
+    return aligned(rows, left=1)
+
+
+def _remarks(table: Table, added: dict[str, Any]) -> str:
+    lines, remarks = np.array(table._cells.lines)[table.kept], []
+    for rows, what in [
+        (added["unusual"], "are unusual, being unlike every group"),
+        (np.isnan(added["probability"]), "have nothing that the model can use"),
+    ]:
+        if rows.any():
+            remarks.append(f"{rows.sum():,} row(s) {what}: line(s) {listed(lines[rows].tolist())}.")
+    return "\n".join(remarks)
+
+
+def _listing(table: Table, added: dict[str, Any]) -> str:
+    shown = added | {
+        "probability": ["" if np.isnan(p) else f"{p:.3f}" for p in added["probability"]],
+        "unusual": np.where(added["unusual"], "yes", "no"),
+    }
+    lines = np.array(table._cells.lines)[table.kept]
+    return aligned([("line", *shown), *zip(lines, *shown.values(), strict=True)])
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"needs a number between 0 and 1, not {text!r}")
