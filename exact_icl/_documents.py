@@ -44,7 +44,7 @@ class Format(NamedTuple):
                 f"version {self.version}. Upgrade exact_icl."
             )
         try:
-            if document["version"] != self.version:
+            if document["version"] != self.version or version is True:
                 raise ValueError(f"there is no version {reprlib.repr(version)}")
             return build(document)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:

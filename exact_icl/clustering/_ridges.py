@@ -60,7 +60,7 @@ def _diagonal_ridge(family: Diagonal, sums: Floats) -> Floats:
     """Return the points from the first component to each other, of shape (H, T, b)."""
     n, mean, xi = family._posterior(sums)
     precision = (family.nu + n) / xi
-    return family.mu + mean[0] + _way(precision[1:] / precision[0], mean[1:] - mean[0])
+    return mean[0] + _way(precision[1:] / precision[0], mean[1:] - mean[0])
 
 
 def _full_ridge(family: Gaussian, sums: Floats) -> Floats:
@@ -70,7 +70,7 @@ def _full_ridge(family: Gaussian, sums: Floats) -> Floats:
     axes, ratio, _ = np.linalg.svd(root[0] @ triangular_inverse(root[1:]))
     shift = ((mean[1:] - mean[0]) @ triangular_inverse(root[0]))[:, None] @ axes
     way = _way(ratio**2, shift[:, 0]) @ axes.swapaxes(1, 2) @ root[0]
-    return family.prior.mu + mean[0] + way
+    return mean[0] + way
 
 
 def _way(ratio: Floats, shift: Floats) -> Floats:

@@ -28,15 +28,15 @@ WEIGHT, _POSITIVE = (1 / MOST_ROWS, MOST_ROWS), (1e-300, 1e300)
 
 
 def block_fields(block: Block) -> dict[str, Any]:
-    """Return a block as JSON values."""
+    """Return a block as JSON values. Its numbers are centred, so their prior mean is 0."""
     family, sums = block.family, block.sums
     if isinstance(family, Gaussian):
-        name, prior = "gaussian", _named(family.prior, "tau", "mu", "nu", "xi")
+        name, prior = "gaussian", _named(family.prior, "tau", "nu", "xi")
         parts = zip(
             ("n", "mean", "root"), correlated.arithmetic(family).unpacked(sums), strict=True
         )
     elif isinstance(family, Diagonal):
-        name, prior = "diagonal", _named(family, "tau", "mu", "nu", "xi")
+        name, prior = "diagonal", _named(family, "tau", "nu", "xi")
         parts = zip(("n", "total", "squares"), np.hsplit(sums, 3), strict=True)
     elif isinstance(family, Counts):
         name, prior = "poisson", _named(family, "shape", "rate")
@@ -71,7 +71,7 @@ def _named(owner: Any, *names: str) -> dict[str, Any]:
 def _gaussian(prior: Field, sums: Field, k: int, used: list[Feature]) -> tuple[Any, list[Floats]]:
     b = len(used)
     tau, nu = (prior.at(name).number(*WEIGHT) for name in ("tau", "nu"))
-    mu, xi = prior.at("mu").numbers((b,)), prior.at("xi").numbers((b, b))
+    mu, xi = np.zeros(b), prior.at("xi").numbers((b, b))
     return Gaussian(Prior(ALPHA, tau, mu, nu, xi)), [
         sums.at("n").numbers((k,), 0, MOST_ROWS),
         sums.at("mean").numbers((k, b)),
@@ -82,7 +82,7 @@ def _gaussian(prior: Field, sums: Field, k: int, used: list[Feature]) -> tuple[A
 def _diagonal(prior: Field, sums: Field, k: int, used: list[Feature]) -> tuple[Any, list[Floats]]:
     b = len(used)
     tau, nu = (prior.at(name).number(*WEIGHT) for name in ("tau", "nu"))
-    mu, xi = prior.at("mu").numbers((b,)), prior.at("xi").numbers((b,), *_POSITIVE)
+    mu, xi = np.zeros(b), prior.at("xi").numbers((b,), *_POSITIVE)
     n, total = sums.at("n").numbers((k, b), 0, MOST_ROWS), sums.at("total").numbers((k, b))
     squares = sums.at("squares").numbers((k, b), 0)
     # By Cauchy and Schwarz, with room for rounding.

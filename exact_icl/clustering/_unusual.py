@@ -59,7 +59,7 @@ def _correlated(family: Gaussian, sums: Floats, x: Floats) -> Floats:
     B^((ν + d)/2), where B has the distribution Beta(ν/2, d/2)."""
     (size,), (mean,), _ = correlated.posterior(family, sums[None])
     gaps, freedom = np.isnan(x), family.prior.nu + size - x.shape[1] + 1
-    rows = np.vstack([x, np.where(gaps, np.nan, family.prior.mu + mean)])
+    rows = np.vstack([x, np.where(gaps, np.nan, mean)])
     density, peak = correlated.log_predictive(family, sums[None], rows).reshape(2, -1)
     d = np.where(gaps.all(axis=1), np.nan, np.count_nonzero(~gaps, axis=1))
     return betainc(freedom / 2, d / 2, np.exp(2 * np.minimum(density - peak, 0) / (freedom + d)))
@@ -69,7 +69,7 @@ def _independent(family: Diagonal, sums: Floats, x: Floats) -> Floats:
     """Each cell is a part, with the two tails of its Student-t."""
     n, mean, xi = family._posterior(sums)
     shrink = (family.tau + n) / (family.tau + n + 1)
-    return betainc((family.nu + n) / 2, 1 / 2, xi / (xi + shrink * (x - family.mu - mean) ** 2))
+    return betainc((family.nu + n) / 2, 1 / 2, xi / (xi + shrink * (x - mean) ** 2))
 
 
 def _counts(family: Counts, sums: Floats, x: Floats) -> Floats:

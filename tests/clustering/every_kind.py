@@ -35,5 +35,4 @@ OPTIONS = {
     "transform": {"dose": "log", "east": "none", "north": "none"},
     "special": {"dose": [0]},
     "relevant": ["east", "north", "dose", "größe", "visits", "colour", "grade"],
-    "background": True,
 }

@@ -1,0 +1,180 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from exact_icl import cluster, storage
+from exact_icl.clustering import combined, load_model
+from tests.clustering.every_kind import OPTIONS, mixed_table
+from tests.clustering.model_reader import probabilities
+
+# Never edit or regenerate these. The rows' p0 and p1 are from model_reader, which shares no code
+# with the package.
+STORED = Path(__file__).parents[1] / "stored"
+VERSION_1, ROWS = STORED / "model-v1.json", STORED / "model-v1-rows.csv"
+DOCUMENT = json.loads(VERSION_1.read_text())
+
+
+@pytest.fixture
+def load(tmp_path):
+    def written(document):
+        (tmp_path / "model.json").write_text(json.dumps(document))
+        return load_model(tmp_path / "model.json")
+
+    return written
+
+
+def test_version_1_opens_whole():
+    model, rows = load_model(VERSION_1), pd.read_csv(ROWS)
+    assert model.predict_proba(rows) == pytest.approx(rows[["p0", "p1"]].to_numpy(), rel=1e-9)
+    assert model.class_names == {0: "ring", 1: "core"}
+    assert model.columns == list(rows.columns[1:-2])
+
+
+def test_the_stored_model_has_every_part_of_the_format():
+    variables, components = DOCUMENT["variables"], DOCUMENT["components"]
+    assert (
+        len({v["kind"] for v in variables}) == len({b["family"] for b in DOCUMENT["blocks"]}) == 4
+    )
+    assert all(any(v.get(key) for v in variables) for key in ("missing", "special", "transform"))
+    assert DOCUMENT["background"]["size"] > 0
+    assert len({component["group"] for component in components}) < len(components)
+
+
+def test_saving_again_loses_nothing(tmp_path):
+    load_model(VERSION_1).save(tmp_path / "again.json")
+    rows, again = pd.read_csv(ROWS), load_model(tmp_path / "again.json")
+    assert np.array_equal(again.predict_proba(rows), load_model(VERSION_1).predict_proba(rows))
+    assert again.class_names == {0: "ring", 1: "core"}
+
+
+def skewed_left(seed):
+    rng = np.random.default_rng(seed)
+    return {"a": (-np.exp(rng.normal(0, 1.5, 200))).tolist(), "b": rng.gamma(1, size=200).tolist()}
+
+
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (lambda seed: mixed_table(seed)[0], OPTIONS | {"effort": 0.2}),
+        (skewed_left, {"n_clusters": 2, "transform": {"b": "sqrt"}}),
+        (lambda seed: {"same": [1.5] * 4}, {}),
+        (lambda seed: {"x": [0.1, 0.3, 0.2, 9.1, 9.4]}, {"known": [7, -1, -1, 2**40, -1]}),
+    ],
+)
+def test_a_loaded_model_gives_the_same_numbers_as_before_and_as_the_format_says(
+    make, options, tmp_path
+):
+    model, new, path = combined(cluster(make(2), **options)).model, make(3), tmp_path / "model.json"
+    model.save(path)
+    for method in ("predict", "predict_proba", "unusual"):
+        assert np.array_equal(getattr(load_model(path), method)(new), getattr(model, method)(new))
+    rows = [dict(zip(new, row, strict=True)) for row in zip(*new.values(), strict=True)][::40]
+    expected = [probabilities(json.loads(path.read_text()), row) for row in rows]
+    assert model.predict_proba(rows) == pytest.approx(np.array(expected), rel=1e-8)
+    assert "row 1" not in path.read_text()
+
+
+def test_the_files_own_alpha_is_used(load):
+    document = DOCUMENT | {"alpha": 0.5}
+    row = dict.fromkeys(document["columns"]) | {"east": 0.3, "dose": 2.0}
+    assert load(document).predict_proba([row])[0] == pytest.approx(probabilities(document, row))
+
+
+def places(value, path=()):
+    """Yield the path to every field, entering only the first item of a list of numbers."""
+    if isinstance(value, dict | list):
+        keys = list(value) if isinstance(value, dict) else range(len(value))
+        records = isinstance(value, dict) or path[-1] in ("variables", "blocks")
+        for key in keys if records else keys[:1]:
+            yield (*path, key)
+            yield from places(value[key], (*path, key))
+
+
+def changed(path, change):
+    parent = document = json.loads(VERSION_1.read_text())
+    for key in path[:-1]:
+        parent = parent[key]
+    change(parent, path[-1])
+    return document
+
+
+def test_any_missing_field_is_named(load):
+    for path in places(DOCUMENT):
+        if isinstance(path[-1], str) and path[0] != "format" and path[-2:-1] != ("class_names",):
+            with pytest.raises(ValueError, match=f"damaged: it has no '.*{path[-1]}'"):
+                load(changed(path, dict.pop))
+
+
+@pytest.mark.parametrize("wrong", [float("nan"), [[[[]]]]])
+def test_any_field_of_the_wrong_type_is_refused(wrong, load):
+    for path in list(places(DOCUMENT))[1:]:
+        with pytest.raises(ValueError, match="damaged"):
+            load(changed(path, lambda parent, key: parent.__setitem__(key, wrong)))
+
+
+def test_any_array_of_the_wrong_shape_is_refused(load):
+    for path in places(DOCUMENT):
+        if path[-1] == 0 and (path[0] in ("components", "background") or path[2:3] == ("sums",)):
+            with pytest.raises(ValueError, match=r"damaged: .* must be a list of"):
+                load(changed(path, list.pop))
+
+
+def block(family):
+    return "blocks", [b["family"] for b in DOCUMENT["blocks"]].index(family)
+
+
+@pytest.mark.parametrize(
+    ("path", "wrong", "message"),
+    [
+        (("version",), 2, "has version 2.* Upgrade"),
+        (("version",), "1", "damaged: there is no version"),
+        (("version",), True, "damaged: there is no version"),
+        (("format",), "other", "not a model file"),
+        (("alpha",), 0, "alpha must be"),
+        (("alpha",), "4", "alpha must be"),
+        (("class_names", "5"), "other", "keyed by the labels"),
+        (("components", 0, "size"), -1, r"components\[0\].size must be"),
+        (("components", 0, "size"), 10**400, r"components\[0\].size must be"),
+        (("components", 0, "group"), -1, "group must be"),
+        (("variables", 0, "column"), 9, "column must be"),
+        (("variables", 0, "column"), 2, "column 2 twice"),
+        (("variables", 0, "scale"), 0, "scale must be"),
+        (("variables", 2, "transform", "step"), 1e9, "step must be"),
+        (("variables", 6, "levels"), ["red", "red"], "distinct"),
+        (("background", "ranges", 0), None, "ranges"),
+        ((*block("gaussian"), "variables"), [0, 0], "a variable twice"),
+        ((*block("gaussian"), "variables", 0), 5, "a variable of numbers"),
+        ((*block("gaussian"), "prior", "xi"), [[1, 2], [2, 1]], "positive definite"),
+        ((*block("gaussian"), "prior", "nu"), 0.5, "nu must be"),
+        ((*block("gaussian"), "sums", "mean", 0, 0), 1e300, "too large"),
+        ((*block("diagonal"), "sums", "total", 0, 0), 1e6, "within what n and squares allow"),
+        ((*block("poisson"), "sums", "total", 0, 0), -1, "from 0"),
+        ((*block("categorical"), "prior", "beta", 0), 0, "beta"),
+    ],
+)
+def test_a_field_out_of_range_gets_a_clear_error(path, wrong, message, load):
+    with pytest.raises(ValueError, match=message):
+        load(changed(path, lambda parent, key: parent.__setitem__(key, wrong)))
+
+
+def test_a_file_that_is_cut_short_is_refused(tmp_path):
+    (tmp_path / "half.json").write_bytes(VERSION_1.read_bytes()[:900])
+    with pytest.raises(ValueError, match="not a model file, for it is not JSON"):
+        load_model(tmp_path / "half.json")
+
+
+def test_each_loader_points_to_the_other():
+    with pytest.raises(ValueError, match=r"but a result file.*storage\.load"):
+        load_model(STORED / "result-v1.json")
+    with pytest.raises(ValueError, match=r"but a model file.*predict.*load_model"):
+        storage.load(VERSION_1)
+
+
+def test_a_name_for_no_group_leaves_the_old_file(tmp_path):
+    (tmp_path / "model.json").write_text("old")
+    with pytest.raises(ValueError, match="class_names has 5"):
+        load_model(VERSION_1).save(tmp_path / "model.json", class_names={5: "five"})
+    assert (tmp_path / "model.json").read_text() == "old"
