@@ -94,7 +94,13 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
     labels[c._solution.rows] = np.append(names, NO_GROUP)[c._solution.fit.member.labels]
     notes = tuple(note for note in c.notes if not note.startswith(_NOTE))
     if (left := len(set(names.tolist()))) < count:
-        notes += (f"{_NOTE} {count} make {left} group(s). The ICL is that of the {count}.",)
+        note = f"{_NOTE} {count} make {left} group(s). The ICL is that of the {count}."
+        if (natural := count - tree.natural_joins()) < left and c.model._mixture.sizes[-1]:
+            note += (
+                f" The gaps suggest only {natural}, so the background may hold the others. "
+                "To see, cluster again with no background."
+            )
+        notes += (note,)
     return replace(c, labels=frozen(labels), notes=notes, model=replace(c.model, _labels=names))
 
 

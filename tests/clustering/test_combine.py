@@ -127,6 +127,8 @@ def test_clutter_does_not_bridge_a_mixed_table_with_gaps(background):
     joined = combined(c)
     assert adjusted_rand_score(truth[truth >= 0], joined.labels[truth >= 0]) > 0.95
     assert np.array_equal(joined.labels < 0, c.labels < 0)
+    assert "background" not in joined.notes[-1]
+    assert ("background may hold" in combined(c, 4).notes[-1]) == c.background
 
 
 @pytest.mark.external
