@@ -1,7 +1,11 @@
 """``exact-icl predict``."""
 
 import argparse
+import re
 import sys
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -78,8 +82,10 @@ def _read(args: argparse.Namespace, model: Classifier) -> tuple[Table, dict[int,
 def _matched(model: Classifier, names: list[str], given: list[str]) -> dict[int, str]:
     """Match by name or, if either side has none and the widths agree, by position."""
     wanted = dict(zip(model._places, model.columns, strict=True))
-    absent = [quoted(name) for name in model.columns if name not in names]
-    repeated = [n for n in model.columns if given.count(n) > 1 or model.columns.count(n) > 1]
+    wanted |= _respelt(wanted, model._names, names)
+    used = list(wanted.values())
+    absent = [quoted(name) for name in used if name not in names]
+    repeated = [name for name in used if given.count(name) > 1 or used.count(name) > 1]
     nameless = not model._named or is_positional(names)
     if (absent and nameless) or (repeated and tuple(given) == model._names):
         if len(names) == len(model._names):
@@ -99,6 +105,28 @@ def _matched(model: Classifier, names: list[str], given: list[str]) -> dict[int,
     if repeated:
         raise ValueError(f"Several columns are called {quoted(repeated[0])}. Rename them.")
     return wanted
+
+
+def _respelt(wanted: dict[int, str], old: tuple[str, ...], new: list[str]) -> dict[int, str]:
+    """Find absent names in another case or with other separators, if that leaves no doubt."""
+
+    def by_key(names: Iterable[str]) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for name in names:
+            found[re.sub(r"[\s_.]+", " ", name.casefold())].append(name)
+        return found
+
+    theirs = by_key(new)
+    pairs = {
+        ours[0]: theirs[key][0]
+        for key, ours in by_key(old).items()
+        if len(ours) == len(theirs[key]) == 1 and ours != theirs[key]
+    }
+    found = {j: pairs[name] for j, name in wanted.items() if name in pairs}
+    if found:
+        taken = listed([f"{quoted(name)} for {quoted(wanted[j])}" for j, name in found.items()])
+        warnings.warn(f"Took {taken}.", stacklevel=2)
+    return found
 
 
 def _column(table: Table, name: str, feature: Feature) -> Column:

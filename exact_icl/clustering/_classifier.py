@@ -173,7 +173,8 @@ class Classifier:
         """
         from ._saved import save_model  # which needs this class
 
-        save_model(path, self, self.class_names if class_names is None else class_names)
+        own = {g: name for g, name in self.class_names.items() if g in self.groups}
+        save_model(path, self, own if class_names is None else class_names)
 
     @property
     def _places(self) -> list[int]:

@@ -45,7 +45,9 @@ def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
     made = count - c.n_clusters
     n_joins = made or tree.natural_joins()
     axes = axes_or_new(ax, size=joins_size(count))
-    heights = np.minimum(tree.depths, EMPTY)
+    # Joins across empty space are stacked in their order, so that a cut can pass between them.
+    deep = tree.depths > EMPTY
+    heights = np.where(deep, EMPTY + (np.cumsum(deep) - 1) / max(deep.sum(), 3), tree.depths)
     leaves = _leaves(tree, count)
     tips = np.column_stack([np.argsort(leaves), np.full(count, -0.3)])
     for step, ((g, h), y) in enumerate(zip(tree.pairs, heights, strict=True)):

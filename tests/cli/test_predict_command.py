@@ -72,7 +72,7 @@ def test_unusual_rows_are_marked_at_the_rate_that_is_asked(predict):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (HEADER.replace("dose", "Dose") + CORE, "'dose', which the table lacks"),
+        (HEADER.replace("dose", "dosage") + CORE, "'dose', which the table lacks"),
         (HEADER.replace("\n", ",east\n") + CORE.replace("\n", ",1\n"), "Several columns"),
         (HEADER + CORE + RING.replace("50", "big"), "Line 3, column 4"),
         (HEADER + RING.replace("50", "big"), "Line 2, column 4"),
@@ -83,6 +83,12 @@ def test_unusual_rows_are_marked_at_the_rate_that_is_asked(predict):
 def test_a_table_that_does_not_fit_gets_a_clear_error(text, message, predict):
     assert message in predict(text)[0]
     assert not Path("o.csv").exists()
+
+
+def test_names_may_change_case_if_that_leaves_no_doubt(predict):
+    report, out = predict(HEADER.title() + CORE)
+    assert (out.cluster.tolist(), "warning: Took 'East' for 'east'" in report) == ([1], True)
+    assert "'east', which the table lacks" in predict(f"EAST,{HEADER.title()}1,{CORE}")[0]
 
 
 def test_bad_rows_can_be_skipped(predict):

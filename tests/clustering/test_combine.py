@@ -150,3 +150,11 @@ def test_the_drawn_cut_crosses_one_branch_for_each_group(k, crescents):
     leaves = [label.get_text() for label in axes.get_xticklabels()]
     assert np.count_nonzero(np.diff(np.array(leaves, int))) == c.n_clusters - 1
     plt.close(axes.figure)
+
+
+def test_a_cut_passes_between_joins_across_empty_space():
+    x = np.random.default_rng(0).normal(np.repeat([0, 100, 300], 30))
+    axes = plot_joins(combined(cluster(x), 2))
+    *branches, cut = [np.array(line.get_ydata()) for line in axes.lines]
+    assert branches[0].max() < cut[0] < branches[1].max()
+    plt.close(axes.figure)
