@@ -14,7 +14,7 @@ import numpy as np
 from .._text import filled, some_of
 from ..clustering import Clustering, cluster
 from ..clustering._treatments import treatments
-from ..tables import Table, write_table
+from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty
 from .cluster_arguments import add_flags, check_flags
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_flags(args)
-    table = read(args, mixed=True)
+    table = _read(args)
     c = _clustered(table, args)
     if args.combine is not False:
         c = c.combine(args.combine)
@@ -57,6 +57,17 @@ def run(args: argparse.Namespace) -> int:
     report.append(saved(args.output, args.save, args.plot, args.report))
     print("\n\n".join(filter(None, report)))
     return 0
+
+
+def _read(args: argparse.Namespace) -> Table:
+    try:
+        return read(args, mixed=True)
+    except TableError as error:
+        # A word among numbers may be a level, which only this command has a flag for.
+        if not (found := re.match(r"Line \d+, column (\d+).* is not a number like", str(error))):
+            raise
+        remedy = f"If the column holds categories, pass --categorical {found[1]}."
+        raise TableError(f"{error} {remedy}") from error
 
 
 def _clustered(table: Table, args: argparse.Namespace) -> Clustering:

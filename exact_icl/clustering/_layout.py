@@ -152,7 +152,7 @@ def _caption(summary: "Summary", sheet: Sheet, brief: bool) -> str:
     if any(variable.levels for variable in used):
         said.append("Percentages are of the cells observed.")
     if (idle := sum(not variable.relevant for variable in used)) and len(summary.groups) > 1:
-        said.append(f"The last {idle} in use did not bear on the groups.")
+        said.append(f"The model finds the groups without the last {idle} in use.")
     if sheet.set_aside and sheet.set_aside[0][0].title.startswith(f"({summary.set_aside[0].name}"):
         said.append("The variable in brackets was set aside.")
     left_off = {

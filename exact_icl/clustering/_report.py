@@ -133,7 +133,7 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
     if (best := curve.n_clusters[curve.icl.argmax()]) != curve.chosen:
         text += (
             f" Here K = {best} scores higher than the answer: K was restricted, or the search "
-            "missed it" + ", or the sample differs from the whole" * bool(curve.n_rows) + "."
+            "stopped short" + ", or the sample differs from the whole" * bool(curve.n_rows) + "."
         )
     yield _figure(partial(plotting.plot_curve, curve), (6.4, 3.2), text)
     yield _folded("The figures", _block(str(curve)))

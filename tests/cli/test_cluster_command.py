@@ -134,6 +134,12 @@ def test_mistakes_name_the_flag(command, survey, flags, message):
     assert message in err
 
 
+def test_a_word_among_numbers_is_offered_as_a_category(command):
+    Path("cars.csv").write_text("mass,cylinders\n1.5,4\n2.5,6\n1.25,rotary\n2.25,4")
+    assert "pass --categorical 2." in command("cluster", "cars.csv")[2]
+    assert "Categories: cylinders" in command("cluster", "cars.csv", "--categorical=2")[1]
+
+
 def test_a_note_that_is_also_a_warning_is_printed_once(command):
     x = np.random.default_rng(0).normal(size=2000) + 2.4 * (np.arange(2000) % 2)
     np.savetxt("peaks.csv", x)
