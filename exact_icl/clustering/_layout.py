@@ -3,20 +3,21 @@
 import html
 import itertools
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._text import aligned, counted, filled, fits, on_its_side, printable, shortened
-from ._lines import Line, lines, percent, tabulated
+from ._lines import Line, lines, percent, stacked, tabulated
 from ._variables import Variable
 
 if TYPE_CHECKING:
     from ._summary import Summary
 
-# What fits on a screen beside the rest of a report: lines for the variables in use and for those
-# set aside, and groups.
-_MOST_USED, _MOST_SET_ASIDE, _MOST_GROUPS = 12, 10, 30
+# What fits on a screen beside the rest of a report: lines for the variables in use (more if each
+# takes two) and for those set aside, and groups.
+_MOST_USED, _MOST_STACKED, _MOST_SET_ASIDE, _MOST_GROUPS = 12, 16, 10, 30
 # Titles are cut to this many characters, or to fewer when they head columns.
 _TITLE_WIDTH, _HEADING_WIDTH = 36, 20
 _SET_ASIDE = "Set aside, and not used to find the groups"
@@ -32,14 +33,14 @@ class Sheet(NamedTuple):
 
 
 def as_text(summary: "Summary") -> str:
-    """Give each group a column, with less in each cell if need be; or failing that, a row."""
-    sheet = _sheet(summary, tabulated)
-    for brief in (False, True):
+    """Give each group a column, ever narrower until they fit; or failing that, a row."""
+    for form, brief in [(lines, False), (stacked, False), (lines, True)]:
+        sheet = _sheet(summary, form, partial(tabulated, otherwise=form))
         table = _upright(sheet, brief)
         if fits(table) or summary._full:
             break
     else:
-        table, sheet = _sideways(_sheet(summary, lines))
+        table, sheet = _sideways(_sheet(summary, aside_as=lines))
     notes = [filled(f"- {note}", "  ") for note in summary.notes]
     parts = [summary.headline, table, filled(_caption(summary, sheet, brief)), "\n".join(notes)]
     return "\n\n".join(filter(None, parts))
@@ -51,7 +52,7 @@ def as_html(summary: "Summary") -> str:
 
 
 def html_table(summary: "Summary") -> str:
-    sheet = _sheet(summary, tabulated)
+    sheet = _sheet(summary)
 
     def rows(some: list[Line]) -> list[list[str]]:
         return [[line.title, *(unbroken(line.cells[g]) for g in sheet.shown)] for line in some]
@@ -87,7 +88,7 @@ def grid(head: Sequence[object], body: Sequence[Sequence[object]], kind: str = "
     )
 
 
-def _sheet(summary: "Summary", aside_as: Callable[..., list[Line]]) -> Sheet:
+def _sheet(summary: "Summary", used_as: Callable = lines, aside_as: Callable = tabulated) -> Sheet:
     groups, sizes = summary.groups, np.array([group.size for group in summary.groups])
 
     def first(variables: Sequence[Variable], form: Callable, room: int) -> list[list[Line]]:
@@ -107,7 +108,7 @@ def _sheet(summary: "Summary", aside_as: Callable[..., list[Line]]) -> Sheet:
     largest = np.argsort(-sizes, kind="stable")[: None if summary._full else _MOST_GROUPS]
     return Sheet(
         head,
-        first(summary.variables, lines, _MOST_USED),
+        first(summary.variables, used_as, _MOST_STACKED if used_as is stacked else _MOST_USED),
         first(summary.set_aside, aside_as, _MOST_SET_ASIDE),
         sorted(largest.tolist()),
     )

@@ -1,7 +1,7 @@
 """A variable as lines of a table, for the terminal, the page and the profile plot alike."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ NOTHING = "–"
 _MOST_LEVELS = 8
 # A level is cut to this many characters in a cell.
 _LEVEL_WIDTH = 14
+# Figures are rounded so that there are at least this many steps between the quartiles.
+_STEPS = 5
 # The quartiles of a Gaussian are this many standard deviations apart.
 _IQR = 1.349
 
@@ -41,6 +43,15 @@ def lines(variable: Variable, sizes: Ints) -> list[Line]:
     return found
 
 
+def stacked(variable: Variable, sizes: Ints) -> list[Line]:
+    """Return the same lines, with each spread below its median so that more groups fit."""
+    found = []
+    for title, cells, brief, _ in lines(variable, sizes):
+        rest = [cell[len(first) :].lstrip(", ") for cell, first in zip(cells, brief, strict=True)]
+        found += [Line(title, brief, brief)] + [Line("", rest, rest)] * any(rest)
+    return found
+
+
 def shaded(variable: Variable, most_levels: int) -> list[Line]:
     """Describe a variable in lines that each have shifts."""
     numbers = [] if variable.quartiles is None else [_numbers(variable)]
@@ -62,10 +73,10 @@ def shares(variable: Variable, most: int = _MOST_LEVELS) -> list[Line]:
     return found
 
 
-def tabulated(variable: Variable, sizes: Ints) -> list[Line]:
+def tabulated(variable: Variable, sizes: Ints, otherwise: Callable = lines) -> list[Line]:
     """Count the rows with each level, if there are few levels."""
     if variable.quartiles is not None or len(variable.levels) > _MOST_LEVELS:
-        return lines(variable, sizes)
+        return otherwise(variable, sizes)
     columns = ([f"{count:,}" for count in counts] for counts in variable.counts.T)
     return [
         Line(f"{variable.name} = {level}", cells, cells)
@@ -91,16 +102,18 @@ def _numbers(variable: Variable) -> Line:
 
 
 def _written(quartiles: Floats) -> Iterator[tuple[str, str]]:
-    """Write each group's quartiles, and its median alone, to two digits of its spread.
+    """Write each group's quartiles, and its median alone, as finely as its spread warrants.
 
     Groups of a similar spread get the same number of decimals, so that they line up.
     """
     size, spread = np.abs(quartiles[:, 1]), quartiles[:, 2] - quartiles[:, 0]
-    # A group with one value borrows the others' spread, but still shows two digits of its own.
+    # A group with one value borrows the others' spread, but is never rounded away.
     others = np.median(spread[spread > 0]) if (spread > 0).any() else size / 1e4
     spread = np.where(spread > 0, spread, np.where(size > 0, np.minimum(size, others), others))
     spread = np.where(spread > 0, spread, 1)
-    places = np.maximum(1 - np.floor(np.log10(spread)).astype(int), np.where(size < 1e7, 0, -400))
+    places = np.maximum(
+        -np.floor(np.log10(spread / _STEPS)).astype(int), np.where(size < 1e7, 0, -400)
+    )
     usual = int(np.median(places[~np.isnan(size)])) if not np.isnan(size).all() else 0
     places[np.abs(places - usual) <= 1] = usual
     texts = [

@@ -61,6 +61,8 @@ summary { cursor: pointer; margin: 0.6rem 0; color: #005a8c; }
 _PIXELS_PER_INCH, _LEAST_SCALE = 96, 0.55
 # The folded table of all the variables is left out past this many cells.
 _MOST_CELLS = 20_000
+# Odds of under 3 to 1 are barely worth a mention (Kass and Raftery, 1995).
+_WORTH_A_MENTION = 1.0
 
 
 def write_report(
@@ -130,7 +132,8 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
         "were found, under the same model, so a full search could score them higher."
     )
     text += " K counts the components, before any were joined." * joined
-    if (best := curve.n_clusters[curve.icl.argmax()]) != curve.chosen:
+    if curve.icl.max() > curve.icl[curve.n_clusters == curve.chosen][0] + _WORTH_A_MENTION:
+        best = curve.n_clusters[curve.icl.argmax()]
         text += (
             f" Here K = {best} scores higher than the answer: K was restricted, or the search "
             "stopped short" + ", or the sample differs from the whole" * bool(curve.n_rows) + "."

@@ -1,6 +1,5 @@
 """What was chosen for the columns, with those that were treated alike put together."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,16 +10,18 @@ _TRANSFORMS = {"log": "On a log scale", "sqrt": "On a square-root scale"}
 
 class Treatment(NamedTuple):
     what: str
-    options: tuple[str, ...]  # those that overrule it
+    options: list[str]  # those that overrule it
     columns: list[str]
 
 
 def treatments(columns: Sequence[ColumnChoice]) -> list[Treatment]:
-    found = defaultdict(list)
+    found: dict[tuple[int, str], Treatment] = {}
     for column in columns:
         for rank, what, options, detail in _choices(column):
-            found[rank, what, options].append(column.name + f" ({detail})" * bool(detail))
-    return [Treatment(*key[1:], names) for key, names in sorted(found.items())]
+            alike = found.setdefault((rank, what), Treatment(what, [], []))
+            alike.options.extend(option for option in options if option not in alike.options)
+            alike.columns.append(column.name + f" ({detail})" * bool(detail))
+    return [found[key] for key in sorted(found)]
 
 
 def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], str]]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._frames import Column
+from .._frames import Column, is_missing
 from .._learning.table.features import Feature, factorised, level_name, recorded
 from .._telling import most_telling
 from ._columns import ColumnChoice
@@ -123,11 +123,13 @@ def _as_modelled(choice: ColumnChoice, values: np.ndarray) -> Reading:
 
 def _set_aside(choice: ColumnChoice, column: Column) -> Iterator[Reading]:
     """Yield the column, unless it has one value, or is text that names the rows."""
-    if column.kind == "numbers" and len(np.unique(column.values)) > _FEW_VALUES:
-        yield Reading(choice, np.where(np.isfinite(column.values), column.values, np.nan))
+    values, gaps = column.values, is_missing(column.values)
+    most = max(2, np.count_nonzero(~gaps) / 2)
+    if column.kind == "numbers" and len(np.unique(values[~gaps])) > min(most, _FEW_VALUES):
+        yield Reading(choice, np.where(np.isfinite(values), values, np.nan))
         return
-    levels, codes = factorised(column.values)
-    if 1 < len(levels) <= max(2, np.count_nonzero(~np.isnan(codes)) / 2):
+    levels, codes = factorised(values)
+    if 1 < len(levels) <= most:
         yield Reading(choice, None, tuple(levels), codes)
 
 

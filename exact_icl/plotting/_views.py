@@ -79,7 +79,8 @@ def _agreement(pair: Sequence[Axis], z: Ints) -> float:
     # Blurred by about a marker's width, since the eye cannot part what is nearer than that.
     points = points[drawn] + np.random.default_rng(0).normal(0, 0.05, (drawn.sum(), 2))
     nearest = KDTree(points).query(points, 2)[1][:, 1]
-    return np.count_nonzero(z[drawn] == z[drawn][nearest]) / len(z)
+    weights = np.bincount(z)[z] ** -0.5  # between counting the rows and counting the groups
+    return weights[drawn] @ (z[drawn] == z[drawn][nearest]) / weights.sum()
 
 
 def _standardised(values: Floats, z: Ints) -> Floats:

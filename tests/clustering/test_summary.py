@@ -85,7 +85,7 @@ def test_quartiles_are_numpys(runs):
         ([[0, 0, 0], [np.nan] * 3, [-7, -7, -7]], ["0", "–", "-7"]),
     ],
 )
-def test_numbers_keep_two_digits_of_the_spread(quartiles, cells):
+def test_numbers_are_as_fine_as_their_spread_warrants(quartiles, cells):
     ones, quartiles = np.ones(len(cells), int), np.array(quartiles, float)
     variable = Variable("x", True, quartiles, quartiles[0], (), np.zeros((len(ones), 0)), ones)
     assert lines(variable, ones)[0].cells == cells
@@ -148,6 +148,20 @@ def test_thirty_groups_and_many_columns_fit_a_screen():
     assert f"Left off: {40 - text.count('column_')} variables" in " ".join(text.split())
     assert "(site)" in text
     assert str(c.summary(full=True)).count("column_") == 40
+
+
+def test_set_aside_numbers_get_quartiles_and_names_get_nothing():
+    table = {"x": planted(8, 2, 1)[0][:, 0], "age": np.arange(8.0), "name": list("abcdefgh")}
+    (age,) = cluster(table, exclude=["age", "name"]).summary().set_aside
+    assert (age.name, sorted(age.quartiles[:, 1])) == ("age", [3, 4])
+
+
+def test_six_groups_keep_their_quartiles():
+    x, z = planted(60, 6, 2)
+    text = str(cluster(x + 100, known=z, effort=0.1).summary())
+    assert_one_screen(text)
+    low, median, high = np.quantile(x[z == 5, 0] + 100, [0.25, 0.5, 0.75])
+    assert re.search(rf"x0 .* {median:.1f}\n .* \[{low:.1f}, {high:.1f}\]\n", text)
 
 
 def test_background_tiny_groups_and_empty_rows_are_pointed_out():
