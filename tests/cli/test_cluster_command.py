@@ -40,6 +40,7 @@ def test_text_is_set_aside_tabulated_and_its_flag_named(command):
     assert written.probability.dropna().tolist() == pytest.approx(c.confidence[c.labels >= 0], 1e-5)
 
 
+@pytest.mark.external
 def test_a_table_of_text_alone_is_used_and_its_icl_is_exact(command):
     out = command("cluster", VOTES, "--exclude=party")[1]
     assert f"exact ICL is {cluster(pd.read_csv(VOTES), exclude='party').icl:.2f}" in out
@@ -89,7 +90,7 @@ def test_each_flag_reaches_its_option(command, survey, monkeypatch, flags, expec
 
 
 def test_choices_are_named_with_their_flags(command, survey):
-    flags = "--transform=a,b=log", "--special=visits=2", "--known=kind"
+    flags = "--transform=a,b=log", "--special=visits=2", "--known=kind", "--effort=0.1"
     out = command("cluster", survey, *flags, "--output=out.csv", "--save=m.json")[1]
     assert "On a log scale: a, b [--transform]" in out
     assert "no measurement: visits (2) [--special]" in out
@@ -100,6 +101,7 @@ def test_choices_are_named_with_their_flags(command, survey):
 
 
 @pytest.mark.parametrize(("flag", "k"), [("--combine=1", 1), ("--combine", None)])
+@pytest.mark.external
 def test_output_and_model_follow_joined_groups(command, flag, k):
     angle, noise = np.linspace(0, 7, 150), np.random.default_rng(0).normal(0, 0.05, (200, 2))
     x = np.vstack([np.column_stack([np.cos(angle), np.sin(angle)]), np.zeros((50, 2))]) + noise
@@ -140,6 +142,7 @@ def test_a_word_among_numbers_is_offered_as_a_category(command):
     assert "Categories: cylinders" in command("cluster", "cars.csv", "--categorical=2")[1]
 
 
+@pytest.mark.external
 def test_a_note_that_is_also_a_warning_is_printed_once(command):
     x = np.random.default_rng(0).normal(size=2000) + 2.4 * (np.arange(2000) % 2)
     np.savetxt("peaks.csv", x)
@@ -150,6 +153,7 @@ def test_a_note_that_is_also_a_warning_is_printed_once(command):
     assert "pass --n-clusters 2." in flat(out)
 
 
+@pytest.mark.external
 def test_report_holds_the_command_that_makes_it_again(command):
     np.savetxt("few rows.csv", planted(10, 2, 1)[0])
     out = command("cluster", "few rows.csv", "--report=a.html", "--uncertainty")[1]
@@ -164,6 +168,7 @@ def test_report_holds_the_command_that_makes_it_again(command):
 
 
 @pytest.mark.parametrize("kind", ["profiles", "icl", "joins"])
+@pytest.mark.external
 def test_other_plots(command, survey, kind):
     assert command("cluster", survey, "--plot=a.svg", f"--plot-kind={kind}")[0] == 0
     assert {"profiles": "visits", "icl": "groups, K", "joins": "the dip"}[kind] in Path(

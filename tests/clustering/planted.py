@@ -1,5 +1,8 @@
 import numpy as np
 
+#: Options that leave no model to choose, so that a test is quick.
+PLAIN = {"covariance": "diagonal", "transform": "none", "relevant": True, "background": False}
+
 
 def planted(n, k, b):
     """Return n rows of b columns in k equal groups that lie far apart, and their labels."""

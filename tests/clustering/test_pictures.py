@@ -8,9 +8,7 @@ from sklearn.metrics import silhouette_score
 
 from exact_icl import cluster, datasets
 from exact_icl.plotting import _groups, plot_profiles
-from tests.clustering.planted import planted
-
-PLAIN = {"covariance": "diagonal", "transform": "none", "relevant": True, "background": False}
+from tests.clustering.planted import PLAIN, planted
 
 
 @pytest.fixture(autouse=True)

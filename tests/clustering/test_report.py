@@ -11,10 +11,9 @@ from exact_icl import __version__, cluster, datasets
 from exact_icl.clustering import _neighbouring
 from exact_icl.sampling import ConvergenceWarning
 from tests import arrays
-from tests.clustering.planted import planted
+from tests.clustering.planted import PLAIN, planted
 
 MARKUP = "<script>alert(1)</script>"
-PLAIN = {"covariance": "diagonal", "transform": "none", "relevant": True, "background": False}
 
 
 class Page(HTMLParser):
@@ -65,6 +64,7 @@ def test_curve_of_a_sample_keeps_known_classes_apart(monkeypatch):
     assert 100 <= curve.n_rows < 110
 
 
+@pytest.mark.external
 def test_page_says_when_another_k_scores_higher(tmp_path):
     cluster(planted(90, 3, 1)[0], n_clusters=2, **PLAIN).report(tmp_path / "a.html")
     assert "K = 3 scores higher than the answer" in Page(tmp_path / "a.html").text
@@ -81,6 +81,7 @@ def test_uncertainty_follows_the_tables_order_of_rows():
     assert "completion" not in str(found)
 
 
+@pytest.mark.external
 def test_uncertainty_owns_up_to_its_completion_its_background_and_a_short_run(tmp_path):
     c = cluster(arrays.background(0)[0].round(1))
     with pytest.warns(ConvergenceWarning):
@@ -96,6 +97,7 @@ def test_uncertainty_owns_up_to_its_completion_its_background_and_a_short_run(tm
         assert words in text
 
 
+@pytest.mark.external
 def test_page_follows_joined_groups(tmp_path):
     c = cluster(planted(12, 3, 1)[0] * 9, **PLAIN).combine(2)
     found = c.uncertainty()

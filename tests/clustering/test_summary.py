@@ -17,7 +17,7 @@ from exact_icl.clustering._lines import lines, percent
 from exact_icl.clustering._treatments import treatments
 from exact_icl.clustering._variables import _quartiles
 from tests import arrays
-from tests.clustering.planted import planted
+from tests.clustering.planted import PLAIN, planted
 
 PENGUINS = pd.read_csv(datasets.path("penguins"))
 
@@ -140,8 +140,7 @@ def test_each_group_gets_its_column_before_any_gets_a_second():
 def test_thirty_groups_and_many_columns_fit_a_screen():
     x, z = planted(120, 30, 40)
     table = {f"column_{j}": column for j, column in enumerate(x.T)} | {"site": z % 3}
-    options = {"covariance": "diagonal", "transform": "none", "relevant": True, "background": False}
-    c = cluster(table, known=z, effort=0.1, exclude="site", **options)
+    c = cluster(table, known=z, effort=0.1, exclude="site", **PLAIN)
     text = str(c.summary())
     assert_one_screen(text)
     assert re.findall(r"^(\d+) +4 ", text, re.MULTILINE) == list(map(str, range(30)))
@@ -152,18 +151,19 @@ def test_thirty_groups_and_many_columns_fit_a_screen():
 
 def test_set_aside_numbers_get_quartiles_and_names_get_nothing():
     table = {"x": planted(8, 2, 1)[0][:, 0], "age": np.arange(8.0), "name": list("abcdefgh")}
-    (age,) = cluster(table, exclude=["age", "name"]).summary().set_aside
+    (age,) = cluster(table, exclude=["age", "name"], known=[0, 1] * 4).summary().set_aside
     assert (age.name, sorted(age.quartiles[:, 1])) == ("age", [3, 4])
 
 
 def test_six_groups_keep_their_quartiles():
     x, z = planted(60, 6, 2)
-    text = str(cluster(x + 100, known=z, effort=0.1).summary())
+    text = str(cluster(x + 100, known=z, effort=0.1, **PLAIN).summary())
     assert_one_screen(text)
     low, median, high = np.quantile(x[z == 5, 0] + 100, [0.25, 0.5, 0.75])
     assert re.search(rf"x0 .* {median:.1f}\n .* \[{low:.1f}, {high:.1f}\]\n", text)
 
 
+@pytest.mark.external
 def test_background_tiny_groups_and_empty_rows_are_pointed_out():
     c = cluster(np.vstack([arrays.background(0)[0], [np.nan] * 2]))
     last = c.summary().groups[-1]
@@ -177,7 +177,7 @@ def test_background_tiny_groups_and_empty_rows_are_pointed_out():
 def test_known_classes_keep_their_numbers_and_are_never_tiny():
     x, z = planted(200, 2, 2)
     known = np.where(np.arange(200) < 10, 7 + 5 * z, -1)
-    c = cluster(np.vstack([x, [50, 50]]), known=[*known, 3], background=False)
+    c = cluster(np.vstack([x, [50, 50]]), known=[*known, 3], **PLAIN)
     groups = replace(c, model=replace(c.model, class_names={7: "oak"})).summary().groups
     assert [(g.name, g.size, g.tiny) for g in groups] == [
         ("3", 1, False),
