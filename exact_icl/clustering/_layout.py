@@ -63,7 +63,9 @@ def html_table(summary: "Summary") -> str:
     head, *body = rows(sum(sheet.used, sheet.head))
     if sheet.set_aside:
         body += [[_SET_ASIDE], *rows(list(itertools.chain(*sheet.set_aside)))]
-    return grid(head, body) + tag("p", _caption(summary, sheet, brief=False), 'class="caption"')
+    # Notebooks and their themes have a style for the class that pandas uses.
+    table = grid(head, body, "figures dataframe")
+    return table + tag("p", _caption(summary, sheet, brief=False), 'class="caption"')
 
 
 def tag(name: str, text: object, attributes: str = "") -> str:
@@ -71,7 +73,7 @@ def tag(name: str, text: object, attributes: str = "") -> str:
     return f"<{name}{' ' * bool(attributes)}{attributes}>{html.escape(printable(text))}</{name}>"
 
 
-def grid(head: Sequence[object], body: Sequence[Sequence[object]], kind: str = "figures") -> str:
+def grid(head: Sequence[object], body: Sequence[Sequence[object]], kind: str) -> str:
     """Return a table whose first column heads its rows. A row of one cell is a subheading."""
     rows = [
         tag("th", row[0], 'scope="row"') + "".join(tag("td", cell) for cell in row[1:])
