@@ -21,6 +21,8 @@ _RECURS = 3
 # Kelly's measure of skew runs from −1 to 1. A log-normal with a spread of 0.5 on the log scale
 # has 0.4, and that is about where a Gaussian mixture begins to cut it up.
 _TAIL, _CLEAR_SKEW = 0.05, 0.4
+# With half of that, a transform is worth a trial.
+_SOME_SKEW = _CLEAR_SKEW / 2
 # Rows repeat by rounding only if many do, and if every column has far fewer values than rows.
 _MOSTLY_SINGLE, _FINE_COLUMN = 0.9, 0.7
 # Among coarse columns, a row that fills less than this share of the table may recur by chance.
@@ -87,6 +89,20 @@ def is_skewed(values: Floats) -> bool:
         return False
     raw, logged = (np.diff(q, 2)[0] / np.ptp(q) for q in (quantiles, np.log(quantiles)))
     return bool(raw > _CLEAR_SKEW and logged < raw / 2)
+
+
+def threshold(values: Floats, step: float) -> float | None:
+    """Return the c for which log(values − c) is symmetric, if there is a long upper tail.
+
+    It is the three-parameter log-normal's threshold, by quantiles, kept below every value.
+    """
+    low, middle, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    below, above = middle - low, high - middle
+    if len(values) * _TAIL < _RECURS or above - below <= _SOME_SKEW * (high - low):
+        return None
+    least = values.min()
+    margin = max(step, (low - least) / 2)  # or the least value would become a far outlier
+    return float(min(middle - above * below / (above - below), least - margin))
 
 
 def originals(x: Floats) -> Ints | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from ...model._conjugate import log_det
 from ..gaussian_prior import ALPHA, TAU
 from . import correlated
 from .criterion import CLEAR_GAIN, Fit, Model, marginal
-from .features import Feature
 from .labels import Search, Task, afresh, again, posed
 from .membership import BACKGROUND, Membership
 from .mixture import Block
@@ -49,15 +49,19 @@ class Scope(NamedTuple):
     task: Task
 
 
-def transform(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
-    """Give each number the form that suits one group, then the form that suits the present ones.
-
-    The first matters because groups that slice up a skewed column hide its skew.
-    """
+def unskew(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
+    """Give each number the form that suits one group, as groups that slice it hide its skew."""
     one = Membership.whole(np.zeros_like(fit.member.labels))
-    for member, search in [(one, afresh), (fit.member, again)]:
-        features = best_forms(fit.model, member, scope.survey)
-        yield Change(replace(fit.model, features=features), fit.member, search)
+    yield Change(best_forms(fit.model, one, scope.survey), fit.member, afresh)
+
+
+def transform(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
+    """Give each number the form that suits the present groups, or else its plainest.
+
+    Each is judged alone, so together they may bend a correlation that was straight.
+    """
+    yield Change(best_forms(fit.model, fit.member, scope.survey), fit.member)
+    yield Change(_in_forms(fit.model, [0] * fit.model.size, scope.survey), fit.member)
 
 
 def covariance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
@@ -85,58 +89,79 @@ def relevance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
 
 
 def background(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
-    """Give the sparsest groups' rows to a background, or give its rows back."""
+    """Give the sparsest groups' rows, and those far from their groups, to a background."""
     model, labels, k = fit.model, fit.member.labels, fit.member.k
     numbers = any(f.kind == "numbers" and f.relevant for f in model.features)
-    if scope.wishes.background is not None or not numbers or model.background:
+    if scope.wishes.background is False or not numbers:
         return
     mixture, x = fit.mixture._replace(ranges=model.ranges), model.cells.x
     log_joint, sizes = mixture.log_joint(x), fit.member.counts[:-1]
     own, flat = log_joint[labels, np.arange(len(x))], mixture.log_background(x)
     # Roughly what each group has over the background, once its parameters are paid for.
-    worth = sum(block.by_group() for block in mixture.blocks) - np.bincount(labels, flat, k)
+    worth = (
+        sum(block.by_group() for block in mixture.blocks) - np.bincount(labels + 1, flat, k + 1)[1:]
+    )
     free = np.arange(scope.task.known.max() + 1, k)
     order = free[np.argsort(worth[free] / sizes[free])][: k - scope.task.k_range[0]]
-    gone = np.cumsum(sizes[order])
-    gains = size_term(ALPHA, gone) - np.cumsum(worth[order] + size_term(ALPHA, sizes[order]))
+    gone = fit.member.counts[-1] + np.cumsum(sizes[order])
+    gains = size_term(ALPHA, gone) - size_term(ALPHA, fit.member.counts[-1:])
+    gains -= np.cumsum(worth[order] + size_term(ALPHA, sizes[order]))
     gains += count_term(ALPHA, k - np.arange(len(order)), len(x)) - count_term(ALPHA, k, len(x))
     dissolved = (
         order[: 1 + gains.argmax()] if len(order) and gains.max() > -CLEAR_GAIN else order[:0]
     )
-    outside = np.isin(labels, dissolved) | (
+    outside = np.isin(labels, [*dissolved, BACKGROUND]) | (
         (own < flat - np.log(len(x)) / 2) & (scope.task.known < 0)
     )
     member = Membership.whole(np.where(outside, BACKGROUND, labels)) if not outside.all() else None
-    if member and outside.any() and member.k >= scope.task.k_range[0]:
+    if member and (labels[outside] >= 0).any() and member.k >= scope.task.k_range[0]:
         yield Change(replace(model, background=True), member)
 
 
-#: In the order in which they are tried.
-CHANGES = (transform, covariance, relevance, background)
+#: The changes that may call for quite other groups, and then those that are read off the groups.
+BOLD_CHANGES, CHANGES = (unskew, covariance), (transform, relevance, background)
 
 
-def best_forms(model: Model, member: Membership, survey: Survey) -> tuple[Feature, ...]:
+def first_model(plainest: Model, scope: Scope) -> Model:
+    """Return the plainest model that meets the user's wishes."""
+    wishes = scope.wishes
+    if not any(wishes.relevant.get(feature.column, True) for feature in plainest.features):
+        raise ValueError("relevant rules out every column that can be used. Allow at least one.")
+    model = _marked(
+        replace(plainest, background=bool(wishes.background)), plainest.relevant, wishes
+    )
+    return with_correlation(model, scope) if wishes.covariance == "full" else model
+
+
+def best_forms(model: Model, member: Membership, survey: Survey) -> Model:
     """Choose each number's transform by its own evidence within the groups."""
     places = [j for j, forms in enumerate(survey.forms) if len(forms) > 1]
     if not places:
-        return model.features
+        return model
     scores, values = [], [model.values[j] for j in places]
-    for choice in range(3):
-        trial = Model(tuple(survey.forms[j][choice] for j in places), False, values)
+    for forms in zip_longest(*(survey.forms[j] for j in places)):
+        # A column that has run out of forms repeats its first, which cannot win a tie.
+        features = [form or survey.forms[j][0] for form, j in zip(forms, places, strict=True)]
+        trial = Model(tuple(features), False, values)
         block = trial.block(np.arange(len(places)), member)
         n, _, scatter = block.family._posterior(block.sums, Scales(TAU, 0, np.zeros(1)))
         variance = scatter.sum(axis=0) / np.maximum(n.sum(axis=0), 1) + np.finfo(float).eps
         evidence = block.family._by_column(
             block.sums, Scales(TAU, LEAST_FREEDOM, LEAST_FREEDOM * variance)
         )
-        scores.append(evidence.sum(axis=0) + trial.cells.log_jacobian - CLEAR_GAIN * (choice > 0))
-    features = list(model.features)
-    for j, choice in zip(places, np.argmax(scores, axis=0).tolist(), strict=True):
-        old = features[j]
-        features[j] = survey.forms[j][choice]._replace(
-            relevant=old.relevant, correlated=old.correlated
-        )
-    return tuple(features)
+        cost = CLEAR_GAIN * np.array([feature.departures for feature in features])
+        scores.append(evidence.sum(axis=0) + trial.cells.log_jacobian - cost)
+    choices = np.zeros(model.size, np.intp)
+    choices[places] = np.argmax(scores, axis=0)
+    return _in_forms(model, choices.tolist(), survey)
+
+
+def _in_forms(model: Model, choices: list[int], survey: Survey) -> Model:
+    features = tuple(
+        forms[choice]._replace(relevant=old.relevant, correlated=old.correlated)
+        for old, forms, choice in zip(model.features, survey.forms, choices, strict=True)
+    )
+    return replace(model, features=features)
 
 
 def with_correlation(model: Model, scope: Scope) -> Model:

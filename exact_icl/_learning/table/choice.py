@@ -1,11 +1,13 @@
 """Choosing the model: propose one change, search again, and keep it if the criterion rises."""
 
+from collections.abc import Hashable
+
 from numpy.random import Generator
 
 from ..._engine.start import first_labels
-from .changes import CHANGES, Scope, with_correlation
-from .criterion import Fit, Model
-from .labels import afresh, in_depth, searched
+from .changes import BOLD_CHANGES, CHANGES, Scope, first_model
+from .criterion import CLEAR_GAIN, Fit, Model
+from .labels import afresh, again, in_depth, searched
 from .membership import Membership
 
 
@@ -13,19 +15,25 @@ def choose(plainest: Model, scope: Scope, rng: Generator) -> Fit:
     """Return the best model that is found, with its labels."""
     task = scope.task
     start = Membership.whole(first_labels(task.known, task.k_range))
-    best = searched(plainest.fit(start), afresh, task, rng)
-    if scope.wishes.covariance == "full":
-        best = searched(with_correlation(plainest, scope).fit(best.member), afresh, task, rng)
-    tried = {(best.model.features, best.model.background)}
-    for _ in range(3):
+    best = searched(first_model(plainest, scope).fit(start), afresh, task, rng)
+    changes, tried = (*BOLD_CHANGES, *CHANGES), set()
+    while True:
         before = best
-        for propose in CHANGES:
+        for propose in changes:
             for model, member, search in propose(best, scope, rng):
-                if (model.features, model.background) not in tried:
-                    tried.add((model.features, model.background))
-                    rival = searched(model.fit(member), search, task, rng)
+                tried.add(_key(best.model, best.member))
+                if _key(model, member) in tried:
+                    continue
+                tried.add(_key(model, member))
+                rival = model.fit(member)
+                # A change that was read off these groups, and still loses, is not worth a search.
+                if search is not again or rival.score > best.score - 2 * CLEAR_GAIN:
+                    rival = searched(rival, search, task, rng)
                     best = max(best, rival, key=lambda fit: fit.score)
-        if best is before:
-            break
-    rival = searched(best, in_depth, task, rng)
-    return rival
+        if best.score < before.score + CLEAR_GAIN:
+            return searched(best, in_depth, task, rng)
+        changes = CHANGES
+
+
+def _key(model: Model, member: Membership) -> Hashable:
+    return model.features, model.background, member.labels.tobytes()

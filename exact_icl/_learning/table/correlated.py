@@ -18,8 +18,14 @@ from ..._arrays import Bools, Floats, Ints, gram_root, triangular_inverse
 from ...families import Gaussian
 from ...families._arithmetic import chunks
 from ...families._gaussian_arithmetic import Roots, _quick_root
+from ...families._optimise import LEAST_FREEDOM
 from ...model._conjugate import Groups, log_det
+from ...model.prior import Prior
+from ..gaussian_prior import ALPHA, TAU
 from .membership import Membership
+
+# Each pass over the gaps leaves about the missing share of the error that it found.
+_GAP_PASSES = 4
 
 
 class Guide(NamedTuple):
@@ -55,29 +61,40 @@ def union(sums: Floats, b: int) -> Floats:
     return np.concatenate([[size.sum()], centre, root.ravel()])[None]
 
 
-def first_guide(x: Floats, member: Membership) -> Guide:
-    """Guide each gap by its own column alone. One typical row keeps any group from having none."""
-    mean, variance = np.empty((2, member.k, x.shape[1]))
+def summed(x: Floats, width: Floats, member: Membership) -> tuple[Floats, float, Guide | None]:
+    """Return E_q[sums] for each group, the entropy of q in the gaps, and the guide to them."""
+    if not np.isnan(x).any():
+        return *_expected_sums(x, width, member, None), None
+    guide, variance = _first_guide(x, member)
+    # Any q gives a bound, so its prior need not be learned. This one expects typical variances.
+    nu, origin = x.shape[1] - 1 + LEAST_FREEDOM, np.zeros(x.shape[1])
+    family = Gaussian(Prior(ALPHA, TAU, origin, nu, np.diag(LEAST_FREEDOM * variance)))
+    for _ in range(_GAP_PASSES):
+        sums, entropy = _expected_sums(x, width, member, guide)
+        size, mean, root = posterior(family, sums)
+        whitener = triangular_inverse(root)
+        guide = Guide(mean, (nu + size)[:, None, None] * whitener @ whitener.swapaxes(1, 2))
+    return sums, entropy, guide
+
+
+def _first_guide(x: Floats, member: Membership) -> tuple[Guide, Floats]:
+    """Guide each gap by its own column alone. Also return each column's variance within groups."""
+    count, mean, scatter = np.empty((3, member.k, x.shape[1]))
     for g in range(member.k):
         rows, weights = member.of_group(g)
         seen, y = ~np.isnan(x[rows]), np.nan_to_num(x[rows])
-        count = weights @ seen
-        mean[g] = weights @ y / np.maximum(count, 1)
-        variance[g] = (weights @ (seen * (y - mean[g]) ** 2) + 1) / (count + 1)
-    return Guide(mean, np.eye(x.shape[1]) / variance[:, None])
+        count[g] = weights @ seen
+        mean[g] = weights @ y / np.maximum(count[g], 1)
+        scatter[g] = weights @ (seen * (y - mean[g]) ** 2)
+    # One more row, of the usual spread, keeps any variance from being zero.
+    pooled = (scatter.sum(axis=0) + 1) / (count.sum(axis=0) + 1)
+    variance = (scatter + pooled) / (count + 1)
+    return Guide(mean, np.eye(x.shape[1]) / variance[:, None]), pooled
 
 
-def guide_from(family: Gaussian, sums: Floats) -> Guide:
-    """Return the guide that makes the bound tightest for these sums."""
-    size, mean, root = posterior(family, sums)
-    whitener = triangular_inverse(root)
-    return Guide(mean, (family.prior.nu + size)[:, None, None] * whitener @ whitener.swapaxes(1, 2))
-
-
-def expected_sums(
+def _expected_sums(
     x: Floats, width: Floats, member: Membership, guide: Guide | None
 ) -> tuple[Floats, float]:
-    """Return E_q[sums] for each group, and the entropy of q in the missing cells."""
     k, b, gappy = member.k, x.shape[1], np.isnan(x.sum(axis=1))
     members = [member.of_group(g) for g in range(k)]
     # One entry for each incomplete row of each group.

@@ -22,8 +22,6 @@ from .mixture import Block, Mixture, block_kind, first_family, independent_block
 #: scale, are very strong evidence (Kass and Raftery, 1995); the hyperparameters and labels were
 #: chosen on the same data, so twice that is asked.
 CLEAR_GAIN = 10.0
-# Passes over the gaps from a cold start. Each leaves about the missing share of the error.
-_GAP_PASSES = 3
 
 
 class Fit(NamedTuple):
@@ -71,7 +69,7 @@ class Model:
     def cost(self) -> float:
         """What this model must gain over the plainest."""
         b, r = len(self.features), self.relevant.sum()
-        departures = sum(feature.transform != "none" for feature in self.features)
+        departures = sum(feature.departures for feature in self.features)
         departures += self.background + ("correlated" in self.kinds) + (r < b)
         # Among many sets of r columns, some will look relevant by chance.
         return float(CLEAR_GAIN * departures + gammaln(b + 1) - gammaln([r + 1, b - r + 1]).sum())
@@ -84,10 +82,10 @@ class Model:
     @cached_property
     def alone(self) -> Floats:
         """The log evidence of each independent feature, with all the rows in one group."""
-        one, result = Membership.whole(np.zeros(len(self.cells.x), np.intp)), np.zeros(self.size)
+        result = np.zeros(self.size)
         for kind, columns in self.kinds.items():
             if kind != "correlated":
-                result[columns] = self.block(columns, one).learned().by_column()
+                result[columns] = self.block(columns, self._one).learned().by_column()
         return result
 
     @property
@@ -116,22 +114,16 @@ class Model:
     def block(self, columns: Ints, member: Membership, family: Any = None) -> Block:
         return independent_block(family or self.family_for(columns), columns, self.cells, member)
 
-    def fit(
-        self,
-        member: Membership,
-        families: Sequence[Any] = (),
-        guide: correlated.Guide | None = None,
-        learn: bool = True,
-    ) -> Fit:
-        """Score a membership. The families and the guide of a similar one are a quick start."""
-        given, blocks, sums, cells = iter(families), [], None, self.cells
+    def fit(self, member: Membership, families: Sequence[Any] = (), learn: bool = True) -> Fit:
+        """Score a membership. The families of a similar one are a quick start."""
+        given, blocks, sums, guide, cells = iter(families), [], None, None, self.cells
         icl = cells.log_jacobian.sum() + member.entropy
         for kind, all_columns in self.kinds.items():
             keep = self.relevant[all_columns]
             columns = all_columns[keep]
             family = (next(given, None) or self.family_for(columns)) if keep.any() else None
             if kind == "correlated":
-                sums, guide, of_the_rest = self._correlated(member, family, guide)
+                sums, guide, of_the_rest = self._correlated(member)
                 icl += of_the_rest
             elif not keep.all():
                 icl += self.alone[all_columns[~keep]].sum()
@@ -153,28 +145,29 @@ class Model:
         return Fit(self, member, mixture, float(icl), sums, guide)
 
     def pooled(self, sums: Floats) -> Block:
-        """Return the correlated numbers of all the groups as one, with its own hyperparameters."""
+        """Return the correlated numbers of all the groups as one group."""
         columns = self.kinds["correlated"]
-        family = vars(self).get("_pooled_family") or self.family_for(columns)
-        block = Block(family, columns, correlated.union(sums, len(columns)))
-        if "_pooled_family" not in vars(self):  # it hardly depends on the labels
-            block = block.learned()
-            vars(self)["_pooled_family"] = block.family
-        return block
+        return Block(self._pooled_family, columns, correlated.union(sums, len(columns)))
 
-    def _correlated(
-        self, member: Membership, family: Gaussian | None, guide: correlated.Guide | None
-    ) -> tuple[Floats, correlated.Guide | None, float]:
-        """Return the expected sums, the next guide, and the ICL's terms other than the groups'."""
-        columns = self.kinds["correlated"]
-        keep, x, width = self.relevant[columns], self.cells.x, self.cells.width
-        if len(columns) < self.size:
-            x, width = x[:, columns], width[:, columns]
-        gaps, cold = np.isnan(x).any(), guide is None
-        guide = correlated.first_guide(x, member) if gaps and cold else guide
-        for _ in range(_GAP_PASSES if gaps and cold else 1):
-            sums, terms = correlated.expected_sums(x, width, member, guide)
-            guide = correlated.guide_from(_widened(family, keep), sums) if gaps else None
+    @cached_property
+    def _pooled_family(self) -> Gaussian:
+        columns, sums = self.kinds["correlated"], correlated.summed(*self._numbers, self._one)[0]
+        return Block(self.family_for(columns), columns, sums).learned().family
+
+    @property
+    def _one(self) -> Membership:
+        return Membership.whole(np.zeros(len(self.cells.x), np.intp))
+
+    @property
+    def _numbers(self) -> tuple[Floats, Floats]:
+        """The correlated numbers, and the widths of their intervals."""
+        (x, width, _), columns = self.cells, self.kinds["correlated"]
+        return (x, width) if len(columns) == self.size else (x[:, columns], width[:, columns])
+
+    def _correlated(self, member: Membership) -> tuple[Floats, correlated.Guide | None, float]:
+        """Return the expected sums, their guide, and the ICL's terms other than the groups'."""
+        (x, width), keep = self._numbers, self.relevant[self.kinds["correlated"]]
+        sums, terms, guide = correlated.summed(x, width, member)
         if not keep.all():
             # The regression of the other numbers on the relevant ones, which the groups share.
             whole = self.pooled(sums)
@@ -192,15 +185,3 @@ def marginal(block: Block, keep: Bools) -> Block:
     xi, nu = prior.xi[np.ix_(keep, keep)], prior.nu - np.count_nonzero(~keep)
     family = Gaussian(Prior(ALPHA, prior.tau, prior.mu[keep], nu, xi), step=block.family.step[keep])
     return Block(family, block.columns[keep], correlated.narrowed(block.sums, keep))
-
-
-def _widened(family: Gaussian | None, keep: Bools) -> Gaussian:
-    """Extend the groups' prior to the irrelevant numbers, to guide their gaps."""
-    if family is None:
-        return first_family([Feature(0, "numbers", correlated=True)] * len(keep))
-    if keep.all():
-        return family
-    prior, xi = family.prior, np.ones(len(keep))
-    xi[keep] = prior.xi.diagonal()
-    nu = prior.nu + np.count_nonzero(~keep)
-    return Gaussian(Prior(ALPHA, prior.tau, np.zeros(len(keep)), nu, np.diag(xi)))

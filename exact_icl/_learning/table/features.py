@@ -36,6 +36,11 @@ class Feature(NamedTuple):
     scale: float = 1.0
 
     @property
+    def departures(self) -> int:
+        """How many choices were made for it: a transform, and an origin away from zero."""
+        return (self.transform != "none") + (self.transform != "none" and abs(self.origin) > self.step)
+
+    @property
     def n_levels(self) -> int:
         return 1 + len(self.special) if self.kind == "special" else len(self.levels)
 

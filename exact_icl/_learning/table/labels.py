@@ -6,6 +6,7 @@ then refines and judges.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,14 @@ from numpy.random import Generator
 from ..._arrays import Bools, Floats, Ints, close_gaps
 from ..._engine.atoms import shatter
 from ..._engine.polish import polish
-from ..._engine.search import guess
+from ..._engine.search import Failures, explore, guess
 from ..._engine.settings import Settings
 from ..._engine.start import first_labels, leftovers
 from ..._engine.state import Problem, State
 from ..._progress import Report
 from ...families import Product
 from ..gaussian_prior import ALPHA
-from ..hyperparameters import best_start, deepen, settle
+from ..hyperparameters import best_start, settle
 from . import correlated
 from .criterion import Fit
 from .membership import BACKGROUND, Membership, likeliest
@@ -36,6 +37,7 @@ _ROUGHLY = 0.01
 _OVERLAP_STARTS, _TRIAL_PASSES = 6, 8
 # A step costs about the square of the correlated columns, so past this many it takes fewer.
 _DEAR_COLUMNS = 13
+DEPTH = 0.25
 
 
 def _silent(text: str) -> None:
@@ -74,7 +76,9 @@ def again(problem: Problem, z: Ints, rng: Generator) -> State:
 
 def in_depth(problem: Problem, z: Ints, rng: Generator) -> State:
     """Explore around every group."""
-    return deepen(polish(State.of(problem, z)), rng)
+    settings = problem.settings._replace(effort=problem.settings.effort * DEPTH)
+    state = explore(polish(State.of(replace(problem, settings=settings), z)), Failures(float), rng)
+    return settle(problem, state.z)
 
 
 def searched(fit: Fit, search: Search, task: Task, rng: Generator) -> Fit:
@@ -130,7 +134,7 @@ def reassigned(log_joint: Floats, task: Task) -> Membership:
     return Membership.shared(log_joint) if task.overlap else Membership.whole(likeliest(log_joint))
 
 
-def refined(fit: Fit, task: Task, passes: int = _MOST_PASSES, learn: bool = True) -> Fit:
+def refined(fit: Fit, task: Task, passes: int = _MOST_PASSES) -> Fit:
     """Reassign the rows and sum the groups in turn, as EM does, while the criterion rises."""
     model, n = fit.model, len(task.known)
     for done in range(passes):
@@ -140,12 +144,9 @@ def refined(fit: Fit, task: Task, passes: int = _MOST_PASSES, learn: bool = True
         member = reassigned(log_joint, task)
         if member.k < task.k_range[0] or (task.overlap and _dwindles(member, fit.member, task)):
             break
-        rival = model.fit(
-            member,
-            fit.families,
-            fit.guide if member.k == fit.member.k else None,
-            learn=learn and done % _LEARN_EVERY == 1,
-        )
+        if not task.overlap and np.array_equal(member.labels, fit.member.labels):
+            break
+        rival = model.fit(member, fit.families, learn=done % _LEARN_EVERY == 1)
         gain = rival.icl - fit.icl
         fit = rival if gain > 0 else fit
         if gain < n * (_SETTLED_FRACTIONS if task.overlap else _SETTLED):

@@ -21,6 +21,9 @@ from .survey import Survey, Wishes
 
 # Overlapping groups are looked for up to this many. More could hardly hide in one cloud.
 _MOST_OVERLAPPING = 5
+# A search costs in proportion to the cells, and a wide row says more, so a wide sample is shorter.
+# It still has ten rows of a group of one in a hundred.
+_SAMPLE_CELLS, _FEWEST_ROWS = 60_000, 1_000
 
 
 class Solution(NamedTuple):
@@ -58,7 +61,8 @@ def solve(
     rng, rows = np.random.default_rng(seed), _in_own_order(survey, rows, known)
     whole = Model(tuple(f[0] for f in survey.forms), False, [v[rows] for v in survey.values])
     classes = np.where(known[rows] >= 0, first_labels(known[rows], k_range), -1)
-    task = Task(classes, k_range, settings)
+    size = np.clip(settings.effort * _SAMPLE_CELLS / whole.size, _FEWEST_ROWS, settings.sample)
+    task = Task(classes, k_range, settings._replace(sample=int(size)))
     distinct = np.arange(len(rows))
     if survey.distinct is not None:
         distinct = np.flatnonzero(np.isin(rows, survey.distinct))

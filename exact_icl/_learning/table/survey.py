@@ -176,14 +176,13 @@ def _forms(plain: Feature, name: str, values: Floats, wish: str | None) -> tuple
         )
     step = facts.resolution(levels, counts)
     plain = plain._replace(step=step * (len(levels) < _SELDOM_REPEATS * len(values)))
-    # A long tail is measured from zero if it can be, and otherwise from just past its other end.
-    starts = [(1.0, min(levels[0] - step, 0.0))] * bool(
-        levels[0] >= 0 and (wish or levels[-1] > _CURVED_FROM * levels[0])
-    )
-    for sign, end in [(1.0, levels[0]), (-1.0, levels[-1])]:
-        origin = end - sign * step
-        if not starts and ((wish and sign > 0) or facts.is_skewed(sign * (values - origin))):
-            starts.append((sign, origin))
+    # A transform starts from zero if it can, and otherwise from just below the least value.
+    origin = min(levels[0] - step, 0.0) if levels[0] >= 0 else levels[0] - step
+    curved = wish or (levels[0] >= 0 and levels[-1] > _CURVED_FROM * levels[0])
+    shapes = [("sqrt", 1.0, origin), ("log", 1.0, origin)] * bool(curved)
+    for sign in () if wish else (1.0, -1.0):
+        if (threshold := facts.threshold(sign * values, step)) is not None:
+            shapes.append(("log", sign, sign * threshold))
     forms = [plain] + [
         plain._replace(
             transform=transform,
@@ -191,8 +190,7 @@ def _forms(plain: Feature, name: str, values: Floats, wish: str | None) -> tuple
             origin=float(origin),
             least=float(max(step, (sign * (levels - origin)).min())),
         )
-        for sign, origin in starts
-        for transform in ("sqrt", "log")
+        for transform, sign, origin in shapes
     ]
     return tuple(_standardised(f, values) for f in forms if wish in (None, f.transform))
 
