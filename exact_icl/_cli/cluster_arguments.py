@@ -33,7 +33,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         **repeated,
         metavar="[A,B=]NAME",
         type=_for_columns(_transform),
-        help="none, log or sqrt, for all the numbers or for some",
+        help="none, log, sqrt or cbrt, for all the numbers or for some",
     )
     add(
         "--special",
@@ -96,8 +96,10 @@ def _for_columns(convert: Callable[[str], Any]) -> Callable[[str], tuple[str, An
 
 
 def _transform(text: str) -> str:
-    if text not in ("none", "log", "sqrt"):
-        raise argparse.ArgumentTypeError(f"needs none, log or sqrt, as in mass=log, not {text!r}")
+    if text not in ("none", "log", "sqrt", "cbrt"):
+        raise argparse.ArgumentTypeError(
+            f"needs none, log, sqrt or cbrt, as in mass=log, not {text!r}"
+        )
     return text
 
 

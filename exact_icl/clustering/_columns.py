@@ -23,7 +23,7 @@ class ColumnChoice(NamedTuple):
         Whether it bears on the groups. If not, they all share its parameters.
     correlated : bool
         Whether it is among the numbers that have a full covariance matrix.
-    transform : {"none", "log", "sqrt"}
+    transform : {"none", "log", "sqrt", "cbrt"}
     formula : str
         What is modelled, such as "x" or "log(x + 0.5)".
     special : tuple of float

@@ -44,7 +44,7 @@ def as_wishes(
     transforms = _for_numbers(frame, numbers, transform, "transform")
     for name in transforms.values():
         if not (isinstance(name, str) and name in TRANSFORMS):
-            raise ValueError(f"A transform must be 'none', 'log' or 'sqrt', not {name!r}.")
+            raise ValueError(f"A transform must be 'none', 'log', 'sqrt' or 'cbrt', not {name!r}.")
     specials = _for_numbers(frame, numbers, special, "special")
     return Wishes(
         kinds,

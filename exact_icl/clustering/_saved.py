@@ -143,7 +143,7 @@ def _transformed(feature: Feature, field: Field) -> Feature:
         return feature
     least = field.at("least").number(*_LENGTH)
     return feature._replace(
-        transform=field.at("function").one_of(["log", "sqrt"]),
+        transform=field.at("function").one_of(["log", "sqrt", "cbrt"]),
         sign=float(field.at("sign").one_of([1, -1])),
         origin=field.at("origin").number(-_LENGTH[1], _LENGTH[1]),
         least=least,

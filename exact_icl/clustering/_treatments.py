@@ -5,7 +5,11 @@ from typing import NamedTuple
 
 from ._columns import ColumnChoice, _listed
 
-_TRANSFORMS = {"log": "On a log scale", "sqrt": "On a square-root scale"}
+_TRANSFORMS = {
+    "log": "On a log scale",
+    "sqrt": "On a square-root scale",
+    "cbrt": "On a cube-root scale",
+}
 
 
 class Treatment(NamedTuple):

@@ -18,7 +18,7 @@ from ...model._conjugate import log_det
 from ..gaussian_prior import ALPHA, TAU
 from . import correlated
 from .criterion import CLEAR_GAIN, Fit, Model, marginal
-from .labels import Search, Task, afresh, again, posed
+from .labels import Search, Task, afresh, again, briefly, posed
 from .membership import BACKGROUND, Membership
 from .mixture import Block
 from .survey import Survey, Wishes
@@ -52,7 +52,7 @@ class Scope(NamedTuple):
 def unskew(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
     """Give each number the form that suits one group, as groups that slice it hide its skew."""
     one = Membership.whole(np.zeros_like(fit.member.labels))
-    yield Change(best_forms(fit.model, one, scope.survey), fit.member, afresh)
+    yield Change(best_forms(fit.model, one, scope.survey), fit.member, briefly)
 
 
 def transform(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
@@ -88,6 +88,15 @@ def relevance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
             yield Change(_relevant_only(trial, scope), fit.member, afresh)
 
 
+def one_group(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
+    """Let all the rows be one group, in the forms that suit it."""
+    if scope.task.k_range[0] == 1 and (fit.member.k > 1 or fit.model.background):
+        one = Membership.whole(np.zeros_like(fit.member.labels))
+        model = _marked(fit.model, np.ones(fit.model.size, bool), scope.wishes)
+        model = replace(model, background=bool(scope.wishes.background))
+        yield Change(best_forms(model, one, scope.survey), one)
+
+
 def background(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
     """Give the sparsest groups' rows, and those far from their groups, to a background."""
     model, labels, k = fit.model, fit.member.labels, fit.member.k
@@ -119,7 +128,8 @@ def background(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
 
 
 #: The changes that may call for quite other groups, and then those that are read off the groups.
-BOLD_CHANGES, CHANGES = (unskew, covariance), (transform, relevance, background)
+BOLD_CHANGES = [unskew, covariance]
+CHANGES = [transform, relevance, background, one_group]
 
 
 def first_model(plainest: Model, scope: Scope) -> Model:

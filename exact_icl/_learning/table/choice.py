@@ -10,13 +10,16 @@ from .criterion import CLEAR_GAIN, Fit, Model
 from .labels import afresh, again, in_depth, searched
 from .membership import Membership
 
+# A round that gains less than this for each cell leaves only details for the next.
+_SETTLED = 0.01
+
 
 def choose(plainest: Model, scope: Scope, rng: Generator) -> Fit:
     """Return the best model that is found, with its labels."""
     task = scope.task
     start = Membership.whole(first_labels(task.known, task.k_range))
     best = searched(first_model(plainest, scope).fit(start), afresh, task, rng)
-    changes, tried = (*BOLD_CHANGES, *CHANGES), set()
+    changes, tried = BOLD_CHANGES + CHANGES, set()
     while True:
         before = best
         for propose in changes:
@@ -30,7 +33,7 @@ def choose(plainest: Model, scope: Scope, rng: Generator) -> Fit:
                 if search is not again or rival.score > best.score - 2 * CLEAR_GAIN:
                     rival = searched(rival, search, task, rng)
                     best = max(best, rival, key=lambda fit: fit.score)
-        if best.score < before.score + CLEAR_GAIN:
+        if best.score < before.score + max(CLEAR_GAIN, _SETTLED * plainest.cells.x.size):
             return searched(best, in_depth, task, rng)
         changes = CHANGES
 

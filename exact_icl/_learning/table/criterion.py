@@ -76,8 +76,11 @@ class Model:
 
     @cached_property
     def ranges(self) -> Floats:
+        """The width of each number's support, were it uniform. The values seen fall short of it."""
         x, width, _ = self.cells
-        return np.fmax.reduce(x + width / 2) - np.fmin.reduce(x - width / 2)
+        seen, spanned = np.sum(~np.isnan(x), axis=0), np.fmax.reduce(x) - np.fmin.reduce(x)
+        ranges = spanned * (seen + 1) / np.maximum(seen - 1, 1) + width.max(axis=0)
+        return np.where(ranges > 0, ranges, 1)  # a sample may show one value, or none
 
     @cached_property
     def alone(self) -> Floats:
@@ -86,6 +89,13 @@ class Model:
         for kind, columns in self.kinds.items():
             if kind != "correlated":
                 result[columns] = self.block(columns, self._one).learned().by_column()
+        if "numbers" in self.kinds:
+            columns = self.kinds["numbers"]
+            # Groups would tile a number that is spread evenly, so it has a small chance of being
+            # uniform. The conjugate prior of the two ends is a bilateral Pareto.
+            n, chance = np.sum(~np.isnan(self.cells.x[:, columns]), axis=0), np.exp(-CLEAR_GAIN)
+            uniform = np.log(2 * chance / (n + 1) / (n + 2)) - n * np.log(self.ranges[columns])
+            result[columns] = np.logaddexp(result[columns] + np.log1p(-chance), uniform)
         return result
 
     @property

@@ -9,7 +9,10 @@ from ..._arrays import Floats
 from ..._checks import LARGEST
 from ..._frames import Column
 
-TRANSFORMS = {"none": np.positive, "log": np.log, "sqrt": np.sqrt}
+#: Each root nearly makes a Gaussian of one kind of skew: the square root of Poisson counts, and the
+#: cube root of Gamma amounts (Wilson and Hilferty, 1931).
+ROOTS = {"sqrt": 2, "cbrt": 3}
+TRANSFORMS = ("none", "log", *ROOTS)
 
 
 class Feature(NamedTuple):
@@ -38,7 +41,9 @@ class Feature(NamedTuple):
     @property
     def departures(self) -> int:
         """How many choices were made for it: a transform, and an origin away from zero."""
-        return (self.transform != "none") + (self.transform != "none" and abs(self.origin) > self.step)
+        return (self.transform != "none") + (
+            self.transform != "none" and abs(self.origin) > self.step
+        )
 
     @property
     def n_levels(self) -> int:
@@ -116,14 +121,15 @@ def transformed(feature: Feature, values: Floats) -> tuple[Floats, Any]:
     """
     if feature.transform == "none":
         return values, 1.0
-    f, half = TRANSFORMS[feature.transform], feature.step / 2
+    half = feature.step / 2
     u = np.maximum(feature.sign * (values - feature.origin), feature.least)
-    if half:
-        low, high = f(u - half), f(u + half)
-        # Each form of (high − low) / step spares the subtraction's digits.
-        slope = np.log1p(2 * half / (u - half)) / (2 * half) if f is np.log else 1 / (low + high)
-        return (low + high) / 2, slope
-    return f(u), 1 / u if f is np.log else 1 / (2 * np.sqrt(u))
+    # Each form of (high − low) / step spares the subtraction's digits.
+    if feature.transform == "log":
+        slope = np.log1p(2 * half / (u - half)) / (2 * half) if half else 1 / u
+        return (np.log(u - half) + np.log(u + half)) / 2, slope
+    r = ROOTS[feature.transform]
+    low, high = (u - half) ** (1 / r), (u + half) ** (1 / r)
+    return (low + high) / 2, 1 / sum(low**i * high ** (r - 1 - i) for i in range(r))
 
 
 def cells_of(features: Sequence[Feature], columns: Sequence[Floats]) -> Cells:

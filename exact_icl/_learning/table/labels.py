@@ -21,11 +21,13 @@ from ..._engine.start import first_labels, leftovers
 from ..._engine.state import Problem, State
 from ..._progress import Report
 from ...families import Product
+from ...families._arithmetic import chunks
 from ..gaussian_prior import ALPHA
 from ..hyperparameters import best_start, settle
 from . import correlated
 from .criterion import Fit
-from .membership import BACKGROUND, Membership, likeliest
+from .membership import BACKGROUND, Membership, likeliest, shares
+from .mixture import Mixture
 
 # Passes stop once one gains less than this for each row. Fractions creep, so they are given longer.
 _SETTLED, _SETTLED_FRACTIONS, _MOST_PASSES = 1e-3, 1e-4, 200
@@ -37,7 +39,8 @@ _ROUGHLY = 0.01
 _OVERLAP_STARTS, _TRIAL_PASSES = 6, 8
 # A step costs about the square of the correlated columns, so past this many it takes fewer.
 _DEAR_COLUMNS = 13
-DEPTH = 0.25
+# The share of the effort for a search that others have prepared. It buys one start of the four.
+_LIGHTER = 0.25
 
 
 def _silent(text: str) -> None:
@@ -67,6 +70,11 @@ def afresh(problem: Problem, z: Ints, rng: Generator) -> State:
     return best_start(problem, plain, rng, [z] * bool((z != plain).any()))
 
 
+def briefly(problem: Problem, z: Ints, rng: Generator) -> State:
+    """Search from one new start, as well as from ``z``."""
+    return afresh(_lighter(problem), z, rng)
+
+
 def again(problem: Problem, z: Ints, rng: Generator) -> State:
     """Climb from ``z``, and regroup all the rows once."""
     enough = _ROUGHLY * len(z)
@@ -76,9 +84,13 @@ def again(problem: Problem, z: Ints, rng: Generator) -> State:
 
 def in_depth(problem: Problem, z: Ints, rng: Generator) -> State:
     """Explore around every group."""
-    settings = problem.settings._replace(effort=problem.settings.effort * DEPTH)
-    state = explore(polish(State.of(replace(problem, settings=settings), z)), Failures(float), rng)
+    state = explore(polish(State.of(_lighter(problem), z)), Failures(float), rng)
     return settle(problem, state.z)
+
+
+def _lighter(problem: Problem) -> Problem:
+    effort = problem.settings.effort * _LIGHTER
+    return replace(problem, settings=problem.settings._replace(effort=effort))
 
 
 def searched(fit: Fit, search: Search, task: Task, rng: Generator) -> Fit:
@@ -100,7 +112,7 @@ def posed(fit: Fit, task: Task, rng: Generator) -> tuple[Problem, Ints]:
     """Return the engine's problem for a random completion of the rows in groups, and those rows."""
     model, labels, blocks = fit.model, fit.member.labels, fit.mixture.blocks
     rows = np.flatnonzero(labels != BACKGROUND)
-    x = model.cells.x[rows]
+    x = model.cells.x if model.is_exact and len(rows) == len(labels) else model.cells.x[rows]
     for j in np.flatnonzero([feature.step for feature in model.features]):
         x[:, j] += model.cells.width[rows, j] * rng.uniform(-0.5, 0.5, len(rows))
     if fit.guide is not None:
@@ -126,22 +138,24 @@ def families_of(state: State) -> list:
     return [part for part, _ in family.blocks] if isinstance(family, Product) else [family]
 
 
-def reassigned(log_joint: Floats, task: Task) -> Membership:
+def reassigned(mixture: Mixture, x: Floats, task: Task) -> Membership:
     """Give every row its best group at once, or its share of each. Known rows stay."""
-    pinned = np.flatnonzero(task.known >= 0)
-    log_joint[:, pinned] = -np.inf
-    log_joint[task.known[pinned], pinned] = 0
-    return Membership.shared(log_joint) if task.overlap else Membership.whole(likeliest(log_joint))
+    k, labels = len(mixture.sizes) - 1, np.empty(len(x), np.intp)
+    fractions = np.empty((k + 1, len(x))) if task.overlap else None
+    for rows in chunks(len(x), k + 1):
+        log_joint, known = mixture.log_joint(x[rows]), task.known[rows]
+        log_joint[(known >= 0) & (known != np.arange(k + 1)[:, None])] = -np.inf
+        labels[rows] = likeliest(log_joint)
+        if fractions is not None:
+            fractions[:, rows] = shares(log_joint)
+    return Membership.whole(labels) if fractions is None else Membership(labels, k, fractions)
 
 
 def refined(fit: Fit, task: Task, passes: int = _MOST_PASSES) -> Fit:
     """Reassign the rows and sum the groups in turn, as EM does, while the criterion rises."""
     model, n = fit.model, len(task.known)
     for done in range(passes):
-        log_joint = fit.mixture.log_joint(model.cells.x)
-        if not likeliest(log_joint).max() >= 0:
-            break
-        member = reassigned(log_joint, task)
+        member = reassigned(fit.mixture, model.cells.x, task)
         if member.k < task.k_range[0] or (task.overlap and _dwindles(member, fit.member, task)):
             break
         if not task.overlap and np.array_equal(member.labels, fit.member.labels):

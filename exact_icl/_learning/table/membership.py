@@ -27,13 +27,6 @@ class Membership(NamedTuple):
         labels[grouped] = close_gaps(labels[grouped])
         return cls(labels, int(labels.max()) + 1)
 
-    @classmethod
-    def shared(cls, log_joint: Floats) -> "Membership":
-        """Share each row out, in proportion to exp(``log_joint``), of shape (k + 1, n)."""
-        k, fractions = len(log_joint) - 1, np.exp(log_joint - log_joint.max(axis=0))
-        fractions[fractions < _NEGLIGIBLE] = 0
-        return cls(likeliest(log_joint), k, fractions / fractions.sum(axis=0))
-
     @property
     def sizes(self) -> Floats:
         return self.weights(slice(None)).sum(axis=1) if self.fractions is not None else self.counts
@@ -66,3 +59,10 @@ def likeliest(log_joint: Floats) -> Ints:
     """Return the best label of each row, from scores of shape (k + 1, n)."""
     labels = log_joint.argmax(axis=0)
     return np.where(labels == len(log_joint) - 1, BACKGROUND, labels)
+
+
+def shares(log_joint: Floats) -> Floats:
+    """Share each row out, in proportion to exp(``log_joint``), of shape (k + 1, n)."""
+    fractions = np.exp(log_joint - log_joint.max(axis=0))
+    fractions[fractions < _NEGLIGIBLE] = 0
+    return fractions / fractions.sum(axis=0)

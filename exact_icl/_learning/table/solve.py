@@ -7,12 +7,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._arrays import Floats, Ints
-from ..._engine.large import extend, gather_outcasts, sample
+from ..._engine.large import gather_outcasts, sample
 from ..._engine.settings import Settings
 from ..._engine.start import first_labels
 from ..._engine.state import Problem, State
 from ..._progress import status_line
-from .changes import Scope
+from ...families._arithmetic import chunks
+from .changes import Scope, one_group
 from .choice import choose
 from .criterion import CLEAR_GAIN, Fit, Model
 from .labels import Task, afresh, reassigned, refined, searched
@@ -69,12 +70,9 @@ def solve(
     some = _sampled(distinct, task, rng)
     with status_line(progress) as report:
         part = task._replace(known=classes[some], report=report)
-        fit = choose(whole.of_rows(some), Scope(survey, wishes, part), rng)
-        if 1 < k_range[0] == fit.member.k < k_range[1]:
-            # The ICL may have wanted fewer, so these groups must be allowed to overlap.
-            task, part = (t._replace(k_range=(k_range[0],) * 2) for t in (task, part))
-            fit = choose(whole.of_rows(some), Scope(survey, wishes, part), rng)
-        overlapping = _overlapping(fit, part, rng) if fit.member.k == 1 else None
+        fit, overlapping = _chosen(whole.of_rows(some), Scope(survey, wishes, part), rng)
+        if fit.member.fractions is not None:
+            task = task._replace(k_range=(fit.member.k, fit.member.k))
         if len(some) < len(rows):
             report("Assigning all the rows")
             model = replace(fit.model, values=whole.values)
@@ -82,6 +80,31 @@ def solve(
             if survey.distinct is None:
                 fit = _finished(fit, task._replace(report=report), rng)
     return Solution(fit, rows, task, overlapping if fit.member.k == 1 else None)
+
+
+def _chosen(plainest: Model, scope: Scope, rng: Generator) -> tuple[Fit, int | None]:
+    """Choose the model. If it has one group, also say how many overlapping ones are better."""
+    fit, task = choose(plainest, scope, rng), scope.task
+    least, most = task.k_range
+    if 1 < least == fit.member.k < most:
+        # The ICL may have wanted fewer, so these groups must be allowed to overlap.
+        return choose(
+            plainest, scope._replace(task=task._replace(k_range=(least, least))), rng
+        ), None
+    if least == 1 and _only_tiles(fit, plainest):
+        return next((c.model.fit(c.member) for c in one_group(fit, scope, rng)), fit), None
+    return fit, _overlapping(fit, task, rng) if fit.member.k == 1 else None
+
+
+def _only_tiles(fit: Fit, plainest: Model) -> bool:
+    """Say whether the rows are spread so evenly that no groups at all describe them better."""
+    if any(feature.correlated and not feature.relevant for feature in fit.model.features):
+        return False  # a regression cannot be uniform, so the comparison would be unfair
+    evidence = plainest.alone.sum() - CLEAR_GAIN
+    if fit.model.background:  # it is the groups that must gain clearly, over a background alone
+        flat = fit.mixture._replace(ranges=plainest.ranges).log_background(plainest.cells.x)
+        evidence = flat.sum() + plainest.alone[~fit.model.relevant].sum() + CLEAR_GAIN
+    return bool(evidence + plainest.cells.log_jacobian.sum() > fit.icl)
 
 
 def _in_own_order(survey: Survey, rows: Ints, known: Ints) -> Ints:
@@ -104,12 +127,11 @@ def _sampled(rows: Ints, task: Task, rng: Generator) -> Ints:
 
 def _carried_over(fit: Fit, rows: Ints, model: Model, task: Task) -> Fit:
     """Give every row of ``model`` the group that suits it best, of those found among ``rows``."""
-    log_joint = fit.mixture.log_joint(model.cells.x)
-    member = reassigned(log_joint, task)
+    member = reassigned(fit.mixture, model.cells.x, task)
     if not member.counts[:-1].all() or member.k < fit.member.k:
         labels = task.known.copy()
         labels[rows] = fit.member.labels
-        member = reassigned(log_joint, task._replace(known=labels))
+        member = reassigned(fit.mixture, model.cells.x, task._replace(known=labels))
     return model.fit(member, fit.families, learn=False)
 
 
@@ -121,7 +143,9 @@ def _finished(fit: Fit, task: Task, rng: Generator) -> Fit:
 
 def _outcasts(problem: Problem, z: Ints, rng: Generator) -> State:
     state = State.of(problem, z)
-    return gather_outcasts(state, extend(state, np.arange(len(z)), problem, z)[1], rng)
+    parts = map(state.rows.take, chunks(len(z), max(state.k, problem.x.shape[1])))
+    density = np.concatenate([part.predictive(state.sums[:-1]).max(axis=0) for part in parts])
+    return gather_outcasts(state, density, rng)
 
 
 def _overlapping(one: Fit, task: Task, rng: Generator) -> int | None:

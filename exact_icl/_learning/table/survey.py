@@ -1,6 +1,5 @@
 """What each column is, before any group is known: its kind, its special values and its forms."""
 
-import reprlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from ..._checks import LARGEST
 from ..._frames import Column
 from .. import columns as facts
 from ..dependence import dependence
-from .features import Feature, check_numbers, factorised, recorded, transformed
+from .features import TRANSFORMS, Feature, check_numbers, factorised, recorded, transformed
 
 #: Past these, the statistics of a few thousand rows no longer fit in a few hundred megabytes.
 MOST_COLUMNS, MOST_LEVELS, MOST_LEVELS_IN_ALL = 5_000, 500, 10_000
@@ -95,9 +94,9 @@ def _last_resort(columns: Sequence[Column], left_out: dict[int, str]) -> int:
     for j, reason in left_out.items():
         if reason == "constant":
             return j
-    reasons = {columns[j].name: reason for j, reason in left_out.items()}
+    reasons = "; ".join(f"{columns[j].name!r}: {left_out[j]}" for j in sorted(left_out)[:3])
     raise ValueError(
-        f"The table has no column to cluster on: {reprlib.repr(reasons)}. Add columns of numbers, "
+        f"The table has no column to cluster on ({reasons}). Add columns of numbers, "
         "or name some as categorical."
     )
 
@@ -179,7 +178,7 @@ def _forms(plain: Feature, name: str, values: Floats, wish: str | None) -> tuple
     # A transform starts from zero if it can, and otherwise from just below the least value.
     origin = min(levels[0] - step, 0.0) if levels[0] >= 0 else levels[0] - step
     curved = wish or (levels[0] >= 0 and levels[-1] > _CURVED_FROM * levels[0])
-    shapes = [("sqrt", 1.0, origin), ("log", 1.0, origin)] * bool(curved)
+    shapes = [(transform, 1.0, origin) for transform in TRANSFORMS[1:] if curved]
     for sign in () if wish else (1.0, -1.0):
         if (threshold := facts.threshold(sign * values, step)) is not None:
             shapes.append(("log", sign, sign * threshold))
