@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ class ColumnChoice(NamedTuple):
         The number of empty cells.
     levels : tuple of str
         Of categories.
+    dummy : bool
+        Whether it is taken as one of several neighbouring columns that spell out one factor.
 
     Examples
     --------
@@ -53,6 +56,7 @@ class ColumnChoice(NamedTuple):
     missing_codes: tuple[float, ...] = ()
     n_missing: int = 0
     levels: tuple[str, ...] = ()
+    dummy: bool = False
 
     def __str__(self) -> str:
         if self.kind == "left out":
@@ -60,6 +64,7 @@ class ColumnChoice(NamedTuple):
         parts = [
             (f"{len(self.levels)} categories" if self.levels else self.kind, True),
             (f"as {self.formula}", self.transform != "none"),
+            ("a dummy of a factor", self.dummy),
             ("correlated", self.correlated),
             (f"{_listed(self.special)} taken as no measurement", self.special),
             (f"{_listed(self.missing_codes)} taken as missing", self.missing_codes),
@@ -76,10 +81,11 @@ def choices(
     of_column = defaultdict(list)
     for feature in features:
         of_column[feature.column].append(feature)
+    dummies = {f.column for pair in pairwise(features) if pair[1].rivals for f in pair}
     return tuple(
         ColumnChoice(column.name, "left out", left_out[j], n_missing=_gaps(column))
         if j in left_out
-        else _choice(column, of_column[j])
+        else _choice(column, of_column[j])._replace(dummy=j in dummies)
         for j, column in enumerate(columns)
     )
 

@@ -82,7 +82,7 @@ def save_model(path: str | os.PathLike[str], model: Classifier, classes: Mapping
 def _variable_fields(feature: Feature) -> dict[str, Any]:
     fields = {"column": feature.column, "kind": feature.kind, "missing": feature.missing}
     if feature.kind == "categories":
-        return fields | {"levels": feature.levels}
+        return fields | {"levels": feature.levels, "earlier_dummies": feature.rivals}
     fields["special"] = feature.special
     if feature.kind != "numbers":
         return fields
@@ -102,7 +102,9 @@ def _version_1(document: dict[str, Any]) -> Classifier:
     top = Field(document)
     names, components = top.at("columns").texts(1), top.at("components").each(1)
     labels = np.array([c.at("group").whole(_LABELS_BELOW) for c in components], np.intp)
-    features = [_variable(field, len(names)) for field in top.at("variables").each(1)]
+    features = [
+        _variable(field, j, len(names)) for j, field in enumerate(top.at("variables").each(1))
+    ]
     blocks = tuple(read_block(field, features, len(labels)) for field in top.at("blocks").each(1))
     features = _placed(features, blocks)
     sizes = [component.at("size").number(0, MOST_ROWS) for component in components]
@@ -117,7 +119,7 @@ def _version_1(document: dict[str, Any]) -> Classifier:
     return Classifier(names, named, tuple(features), mixture, labels, classes)
 
 
-def _variable(field: Field, n_columns: int) -> Feature:
+def _variable(field: Field, place: int, n_columns: int) -> Feature:
     kind = field.at("kind").one_of(["numbers", "counts", "categories", "special"])
     feature = Feature(
         field.at("column").whole(n_columns), kind, missing=_codes(field.at("missing"))
@@ -126,7 +128,7 @@ def _variable(field: Field, n_columns: int) -> Feature:
         levels = field.at("levels").texts(1)
         if len(set(levels)) < len(levels):
             field.at("levels").refuse("distinct")
-        return feature._replace(levels=levels)
+        return feature._replace(levels=levels, rivals=field.at("earlier_dummies").whole(place + 1))
     feature = feature._replace(special=_codes(field.at("special"), least=kind == "special"))
     if kind != "numbers":
         return feature

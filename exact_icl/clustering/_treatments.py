@@ -38,6 +38,8 @@ def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], 
         yield 0, f"Numbers, {how} within a group", ("covariance", "categorical", "counts"), ""
     elif column.kind == "counts":
         yield 1, "Counts", (), ""
+    elif column.dummy:
+        yield 2, "Dummies that spell out a factor", ("categorical",), ""
     else:
         yield 2, "Categories", ("numeric",) * all(map(_is_number, column.levels)), ""
     if column.transform != "none":

@@ -133,14 +133,12 @@ CHANGES = [transform, relevance, background, one_group]
 
 
 def first_model(plainest: Model, scope: Scope) -> Model:
-    """Return the plainest model that meets the user's wishes."""
+    """Return the plainest model that meets the user's wishes, the covariance apart."""
     wishes = scope.wishes
     if not any(wishes.relevant.get(feature.column, True) for feature in plainest.features):
         raise ValueError("relevant rules out every column that can be used. Allow at least one.")
-    model = _marked(
-        replace(plainest, background=bool(wishes.background)), plainest.relevant, wishes
-    )
-    return with_correlation(model, scope) if wishes.covariance == "full" else model
+    model = replace(plainest, background=bool(wishes.background))
+    return _marked(model, plainest.relevant, wishes)
 
 
 def best_forms(model: Model, member: Membership, survey: Survey) -> Model:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from numpy.random import Generator
 
 from ..._engine.start import first_labels
-from .changes import BOLD_CHANGES, CHANGES, Scope, first_model
+from .changes import BOLD_CHANGES, CHANGES, Scope, first_model, with_correlation
 from .criterion import CLEAR_GAIN, Fit, Model
 from .labels import afresh, again, in_depth, searched
 from .membership import Membership
@@ -19,6 +19,8 @@ def choose(plainest: Model, scope: Scope, rng: Generator) -> Fit:
     task = scope.task
     start = Membership.whole(first_labels(task.known, task.k_range))
     best = searched(first_model(plainest, scope).fit(start), afresh, task, rng)
+    if scope.wishes.covariance == "full":  # the cheaper model has found its start
+        best = searched(with_correlation(best.model, scope).fit(best.member), afresh, task, rng)
     changes, tried = BOLD_CHANGES + CHANGES, set()
     while True:
         before = best

@@ -71,8 +71,11 @@ class Model:
         b, r = len(self.features), self.relevant.sum()
         departures = sum(feature.departures for feature in self.features)
         departures += self.background + ("correlated" in self.kinds) + (r < b)
+        # A background has two fitted ends for each number, and BIC charges ½ log n for each.
+        ends = self.background * sum(f.kind == "numbers" and f.relevant for f in self.features)
         # Among many sets of r columns, some will look relevant by chance.
-        return float(CLEAR_GAIN * departures + gammaln(b + 1) - gammaln([r + 1, b - r + 1]).sum())
+        sets = gammaln(b + 1) - gammaln([r + 1, b - r + 1]).sum()
+        return float(CLEAR_GAIN * departures + ends * np.log(len(self.values[0])) + sets)
 
     @cached_property
     def ranges(self) -> Floats:

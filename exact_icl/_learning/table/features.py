@@ -28,6 +28,7 @@ class Feature(NamedTuple):
     special: tuple[float, ...] = ()  # no measurement, but whether one occurs may matter
     missing: tuple[float, ...] = ()  # these stand for a missing cell
     relevant: bool = True  # otherwise all the groups share its parameters
+    rivals: int = 0  # of a dummy: how many just before it mark other levels of the same factor
     # The rest are for numbers, which become (transform(sign × (x − origin)) − centre) / scale.
     correlated: bool = False  # whether it is in the block with a full covariance matrix
     step: float = 0.0  # what it was rounded to, or 0 if its values seldom repeat
@@ -140,6 +141,8 @@ def cells_of(features: Sequence[Feature], columns: Sequence[Floats]) -> Cells:
     for j, (feature, values) in enumerate(zip(features, columns, strict=True)):
         y, slope = transformed(feature, values)
         x[:, j] = (y - feature.centre) / feature.scale
+        if feature.rivals:  # once one dummy is on, the rest of its factor tell nothing more
+            x[(x[:, j - feature.rivals : j] == 1).any(axis=1), j] = np.nan
         if feature.kind == "numbers":
             seen, slope = ~np.isnan(values), slope / feature.scale
             log_jacobian[j] = np.where(seen, np.log(slope), 0).sum()

@@ -126,9 +126,8 @@ def posed(fit: Fit, task: Task, rng: Generator) -> tuple[Problem, Ints]:
     parts = zip([b.family for b in blocks], np.split(np.arange(ends[-1]), ends[:-1]), strict=True)
     family = Product(parts) if len(blocks) > 1 else blocks[0].family
     b = sum(feature.correlated and feature.relevant for feature in model.features)
-    settings = settings._replace(
-        effort=settings.effort * (_DEAR_COLUMNS / max(b, _DEAR_COLUMNS)) ** 2
-    )
+    effort = max(settings.effort, _LIGHTER) * min(1, _DEAR_COLUMNS / max(b, 1)) ** 2
+    settings = settings._replace(effort=effort)
     pinned = task.known[rows] >= 0
     return Problem(x, family, ALPHA, pinned, task.k_range, settings, task.report), rows
 

@@ -25,6 +25,9 @@ _MOST_OVERLAPPING = 5
 # A search costs in proportion to the cells, and a wide row says more, so a wide sample is shorter.
 # It still has ten rows of a group of one in a hundred.
 _SAMPLE_CELLS, _FEWEST_ROWS = 60_000, 1_000
+# With more columns than rows, a group for each row would win on any data: the prior's centre was
+# fitted, and single rows rely on it at no cost. So groups must then average this many rows.
+_ROWS_PER_WIDE_GROUP = 4
 
 
 class Solution(NamedTuple):
@@ -63,6 +66,9 @@ def solve(
     whole = Model(tuple(f[0] for f in survey.forms), False, [v[rows] for v in survey.values])
     classes = np.where(known[rows] >= 0, first_labels(known[rows], k_range), -1)
     size = np.clip(settings.effort * _SAMPLE_CELLS / whole.size, _FEWEST_ROWS, settings.sample)
+    if whole.size >= len(rows):
+        most = max(k_range[0] + 1, len(rows) // _ROWS_PER_WIDE_GROUP)
+        k_range = k_range[0], min(k_range[1], most)
     task = Task(classes, k_range, settings._replace(sample=int(size)))
     distinct = np.arange(len(rows))
     if survey.distinct is not None:

@@ -10,6 +10,7 @@ from ..._checks import LARGEST
 from ..._frames import Column
 from .. import columns as facts
 from ..dependence import dependence
+from .dummies import rivals
 from .features import TRANSFORMS, Feature, check_numbers, factorised, recorded, transformed
 
 #: Past these, the statistics of a few thousand rows no longer fit in a few hundred megabytes.
@@ -80,9 +81,12 @@ def survey(columns: Sequence[Column], wishes: Wishes) -> Survey:
     for j in {forms[i][0].column for i in redundant} - asked:
         left_out[j] = "a linear function of earlier columns"
     kept = [i for i, f in enumerate(forms) if f[0].column not in left_out]
+    forms, values = [forms[i] for i in kept], [values[i] for i in kept]
+    for i, count in enumerate(rivals([f[0] for f in forms], values, wishes.kinds)):
+        forms[i] = (forms[i][0]._replace(rivals=count),) if count else forms[i]
     return Survey(
-        [forms[i] for i in kept],
-        [values[i] for i in kept],
+        forms,
+        values,
         left_out,
         frozenset(place for place, i in enumerate(kept) if i in predictable),
         distinct,
