@@ -1,5 +1,6 @@
 """The interface that every search and sampler uses."""
 
+import numbers
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
 from .._checks import as_data
+from .._frames import Column, as_frame, named_column
 from ._arithmetic import Arithmetic
 
 
@@ -152,13 +154,10 @@ def as_family(family: Any) -> Family:
 
 def with_gaps(x: Any, b: int | None = None) -> Floats:
     """Return ``x`` as an array of b columns, in which NaN marks a missing cell."""
-    try:
-        cells = np.ma.filled(np.ma.asarray(x).astype(float, casting="same_kind"), np.nan)
-    except (TypeError, ValueError):
-        try:
-            cells = np.asarray(np.asarray(x, dtype=object), dtype=float)  # None becomes NaN
-        except (TypeError, ValueError):
-            cells = as_data(x)  # which locates the cell at fault
+    if isinstance(x, np.ndarray) and x.dtype.kind in "biuf":
+        cells = np.ma.filled(x.astype(float), np.nan)
+    else:
+        cells = np.column_stack([_as_numbers(column) for column in as_frame(x).columns])
     shape = as_data(np.where(np.isnan(cells), 0, cells)).shape
     if b not in (None, shape[1]):
         raise ValueError(
@@ -166,6 +165,22 @@ def with_gaps(x: Any, b: int | None = None) -> Floats:
             "Give x one row for each observation."
         )
     return np.asarray(cells).reshape(shape)
+
+
+def _as_numbers(column: Column) -> Floats:
+    """Return a column of numbers or Booleans as floats. Text and dates are refused."""
+    if column.kind == "numbers":
+        return column.values
+    for row, cell in enumerate(column.values):
+        if (
+            not (cell is None or isinstance(cell, numbers.Real | np.bool_))
+            or column.kind == "dates"
+        ):
+            raise ValueError(
+                f"x has the value {cell!r} at row {row}, {named_column(column.name)}, counting "
+                "from 0, which is not a real number. Convert it, or use cluster."
+            )
+    return column.values.astype(float)
 
 
 def positive(value: ArrayLike, name: str, count: int) -> Floats:

@@ -88,15 +88,6 @@ def relevance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
             yield Change(_relevant_only(trial, scope), fit.member, afresh)
 
 
-def one_group(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
-    """Let all the rows be one group, in the forms that suit it."""
-    if scope.task.k_range[0] == 1 and (fit.member.k > 1 or fit.model.background):
-        one = Membership.whole(np.zeros_like(fit.member.labels))
-        model = _marked(fit.model, np.ones(fit.model.size, bool), scope.wishes)
-        model = replace(model, background=bool(scope.wishes.background))
-        yield Change(best_forms(model, one, scope.survey), one)
-
-
 def background(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
     """Give the sparsest groups' rows, and those far from their groups, to a background."""
     model, labels, k = fit.model, fit.member.labels, fit.member.k
@@ -129,7 +120,7 @@ def background(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
 
 #: The changes that may call for quite other groups, and then those that are read off the groups.
 BOLD_CHANGES = [unskew, covariance]
-CHANGES = [transform, relevance, background, one_group]
+CHANGES = [transform, relevance, background]
 
 
 def first_model(plainest: Model, scope: Scope) -> Model:

@@ -25,7 +25,7 @@ from ..gaussian_prior import ALPHA, TAU
 from .membership import Membership
 
 # Each pass over the gaps leaves about the missing share of the error that it found.
-_GAP_PASSES = 4
+_GAP_PASSES = 6
 
 
 class Guide(NamedTuple):
@@ -66,14 +66,15 @@ def summed(x: Floats, width: Floats, member: Membership) -> tuple[Floats, float,
     if not np.isnan(x).any():
         return *_expected_sums(x, width, member, None), None
     guide, variance = _first_guide(x, member)
-    # Any q gives a bound, so its prior need not be learned. This one expects typical variances.
+    # Any q gives a bound, so its prior need only be roughly right. Each pass is a step of EM for ξ.
     nu, origin = x.shape[1] - 1 + LEAST_FREEDOM, np.zeros(x.shape[1])
-    family = Gaussian(Prior(ALPHA, TAU, origin, nu, np.diag(LEAST_FREEDOM * variance)))
+    xi = variance
     for _ in range(_GAP_PASSES):
         sums, entropy = _expected_sums(x, width, member, guide)
-        size, mean, root = posterior(family, sums)
+        size, mean, root = posterior(Gaussian(Prior(ALPHA, TAU, origin, nu, np.diag(xi))), sums)
         whitener = triangular_inverse(root)
         guide = Guide(mean, (nu + size)[:, None, None] * whitener @ whitener.swapaxes(1, 2))
+        xi = nu / guide.precision.mean(axis=0).diagonal()
     return sums, entropy, guide
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._checks import LARGEST
-from ..._frames import Column
+from ..._frames import Column, named_column
 
 #: Each root nearly makes a Gaussian of one kind of skew: the square root of Poisson counts, and the
 #: cube root of Gamma amounts (Wilson and Hilferty, 1931).
@@ -94,7 +94,8 @@ def check_numbers(column: Column, kind: str | None) -> None:
     if bad.any():
         row = int(bad.argmax())
         raise ValueError(
-            f"Column {column.name!r} has {values[row]:g} at row {row}, counting from 0. {rule}."
+            f"The table has {values[row]:g} in {named_column(column.name)} at row {row}, "
+            f"counting from 0. {rule}."
         )
 
 

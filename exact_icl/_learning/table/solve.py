@@ -1,5 +1,6 @@
 """One run on a whole table: choose the model on a sample, then carry it over to every row."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ..._engine.start import first_labels
 from ..._engine.state import Problem, State
 from ..._progress import status_line
 from ...families._arithmetic import chunks
-from .changes import Scope, one_group
+from .changes import Scope, best_forms, first_model, with_correlation
 from .choice import choose
 from .criterion import CLEAR_GAIN, Fit, Model
 from .labels import Task, afresh, reassigned, refined, searched
@@ -97,9 +98,28 @@ def _chosen(plainest: Model, scope: Scope, rng: Generator) -> tuple[Fit, int | N
         return choose(
             plainest, scope._replace(task=task._replace(k_range=(least, least))), rng
         ), None
-    if least == 1 and _only_tiles(fit, plainest):
-        return next((c.model.fit(c.member) for c in one_group(fit, scope, rng)), fit), None
-    return fit, _overlapping(fit, task, rng) if fit.member.k == 1 else None
+    if least > 1:
+        return fit, None
+    even = _only_tiles(fit, plainest)
+    # One correlated group is no less plain than several independent ones, so here it pays nothing.
+    waived = CLEAR_GAIN * (fit.member.k > 1 and "correlated" not in fit.model.kinds)
+    rivals = [
+        one
+        for one in _as_one_group(plainest, scope)
+        if even or one.score + waived * ("correlated" in one.model.kinds) > fit.score
+    ]
+    fit = max(rivals, key=lambda one: one.score, default=fit)
+    return fit, _overlapping(fit, task, rng) if fit.member.k == 1 and not even else None
+
+
+def _as_one_group(plainest: Model, scope: Scope) -> Iterator[Fit]:
+    """Put all the rows in one group, in the forms that suit it, with each covariance allowed."""
+    one = Membership.whole(np.zeros(len(scope.task.known), np.intp))
+    model = best_forms(first_model(plainest, scope), one, scope.survey)
+    if scope.wishes.covariance != "full":
+        yield model.fit(one)
+    if scope.wishes.covariance != "diagonal":
+        yield with_correlation(model, scope).fit(one)
 
 
 def _only_tiles(fit: Fit, plainest: Model) -> bool:

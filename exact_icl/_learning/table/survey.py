@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._checks import LARGEST
-from ..._frames import Column
+from ..._frames import Column, named_column
 from .. import columns as facts
 from ..dependence import dependence
 from .dummies import rivals
@@ -113,7 +113,7 @@ def _of_categories(j: int, column: Column, asked: bool) -> list[tuple[Feature, .
         return "constant" if levels else "empty"
     if not asked and len(levels) > max(2, _NAME_LIKE * np.count_nonzero(~np.isnan(codes))):
         return "nearly as many levels as rows"
-    _limit(len(levels), MOST_LEVELS, f"Column {column.name!r} has {{}} levels")
+    _limit(len(levels), MOST_LEVELS, f"There are {{}} levels in {named_column(column.name)}")
     return [(Feature(j, "categories", tuple(levels)),)]
 
 
@@ -175,7 +175,8 @@ def _forms(plain: Feature, name: str, values: Floats, wish: str | None) -> tuple
     levels, counts = facts.levels_of(values)
     if np.ptp(levels) < 1e10 / LARGEST:
         raise ValueError(
-            f"Column {name!r} varies too little for its squares to be held. Rescale it."
+            f"The table varies too little in {named_column(name)} for its squares to be held. "
+            "Rescale it."
         )
     step = facts.resolution(levels, counts)
     plain = plain._replace(step=step * (len(levels) < _SELDOM_REPEATS * len(values)))
