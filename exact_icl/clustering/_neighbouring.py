@@ -11,7 +11,6 @@ from .._arrays import Floats, Ints, close_gaps
 from .._engine.large import sample
 from .._engine.polish import polish
 from .._engine.state import State
-from .._learning.table.criterion import Fit, Model
 from .._learning.table.labels import posed
 from .._learning.table.membership import Membership
 from .._learning.table.solve import Solution
@@ -23,8 +22,6 @@ _EITHER_SIDE, _MOST_ROWS = 3, 10_000
 _HALVED, _POLISHED = 8, 2
 # Polishing stops at a gain of this much for each row, which would not show on the curve.
 _ROUGHLY = 1e-3
-# The most passes over the gaps, as in the search itself.
-_GAP_PASSES = 200
 
 
 class Curve(NamedTuple):
@@ -71,7 +68,7 @@ def curve(solution: Solution, rng: Generator) -> Curve:
             labels[rows],
             task._replace(known=task.known[rows]),
         )
-        fit = _scored(model, labels, fit)
+        fit = model.fit(Membership.whole(labels), fit.families)
     found = {k: solution.icl if n <= _MOST_ROWS else fit.icl}
     problem, rows = posed(fit, task._replace(k_range=(1, len(labels))), rng)
     for step in (_merged, _split):
@@ -81,19 +78,9 @@ def curve(solution: Solution, rng: Generator) -> Curve:
                 break
             z = labels.copy()
             z[rows], state = best.z, State.of(problem, best.z)
-            found[state.k] = _scored(model, z, fit).icl
+            found[state.k] = model.fit(Membership.whole(z), fit.families).icl
     counts, values = zip(*sorted(found.items()), strict=True)
     return Curve(np.array(counts), np.array(values), k, len(labels) if n > _MOST_ROWS else None)
-
-
-def _scored(model: Model, labels: Ints, like: Fit) -> Fit:
-    """Score labels. The bound for gaps tightens with each pass, and slack would bend the curve."""
-    fit = model.fit(Membership.whole(labels), like.families)
-    for done in range(_GAP_PASSES if fit.guide is not None else 0):
-        last, fit = fit, model.fit(fit.member, fit.families, fit.guide, learn=done % 10 == 5)
-        if fit.icl - last.icl < _ROUGHLY * len(labels):
-            break
-    return fit
 
 
 def _best(state: State, proposals: Iterator[Ints]) -> State | None:

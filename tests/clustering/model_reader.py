@@ -8,6 +8,9 @@ from scipy.special import softmax
 def probabilities(document, row):
     """Return the probability of each group, for a dict of cells with None for a gap."""
     x = [value(v, row[document["columns"][v["column"]]]) for v in document["variables"]]
+    for j, variable in enumerate(document["variables"]):
+        if 1 in x[j - variable.get("earlier_dummies", 0) : j]:
+            x[j] = None
     groups = np.array([component["group"] for component in document["components"]])
     if all(cell is None for cell in x):
         return np.zeros(len(set(groups)))

@@ -55,9 +55,18 @@ def skewed_left(seed):
     return {"a": (-np.exp(rng.normal(0, 1.5, 200))).tolist(), "b": rng.gamma(1, size=200).tolist()}
 
 
+def with_dummies(seed):
+    rng = np.random.default_rng(seed)
+    side = np.arange(200) % 2
+    level = side + rng.integers(3, size=200)
+    dummies = {f"is {each}": (level == each).tolist() for each in range(4)}
+    return {"a": rng.normal(4 * side).tolist(), **dummies}
+
+
 @pytest.mark.parametrize(
     ("make", "options"),
     [
+        (with_dummies, {"relevant": True, "transform": {"a": "cbrt"}}),
         (lambda seed: mixed_table(seed)[0], OPTIONS | {"effort": 0.2}),
         (skewed_left, {"n_clusters": 2, "transform": {"b": "sqrt"}}),
         (lambda seed: {"same": [1.5] * 4}, {}),

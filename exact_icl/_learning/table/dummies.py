@@ -22,7 +22,7 @@ def rivals(
     counts = [0] * len(features)
     for run in _runs(features, values, alone):
         on = np.array([np.count_nonzero(values[j] == 1) for j in run], float)
-        # Independent columns expect this many pairs on together, and show none with chance e^−pairs.
+        # Independent columns expect this many pairs, and show none with probability e^−pairs.
         if (on.sum() ** 2 - on @ on) / 2 / len(values[0]) > CLEAR_GAIN:
             counts[run[0] : run[-1] + 1] = range(len(run))
     return counts
