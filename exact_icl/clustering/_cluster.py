@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Ints, Seed, frozen, keeping_classes
+from .._arrays import Ints, Seed, by_falling_size, frozen, keeping_classes
 from .._checks import as_known, as_real
 from .._engine.settings import Settings
 from .._engine.start import as_k_range, leftovers
@@ -101,6 +101,7 @@ def cluster(
     >>> c.n_clusters, c.labels[:4]
     (2, array([0, 1, 0, 1]))
     """
+    call = _call(locals())
     frame = as_frame(table, "The table")
     listed = {"categorical": categorical, "counts": counts, "numeric": numeric, "exclude": exclude}
     wishes = as_wishes(frame, listed, covariance, transform, special, relevant, background)
@@ -113,18 +114,31 @@ def cluster(
     k_range = as_k_range(n_clusters, classes[rows])
     run = partial(solve, found, wishes, rows, classes, k_range, settings, progress and n_init == 1)
     solution = best_of(run, n_init, rng, workers, progress and n_init != 1, by="score")
-    result = _described(solution, frame, found, classes)
+    result = _described(solution, frame, found, classes, call)
     for caution in _cautions(solution, k_range[0]):
         warnings.warn(caution, stacklevel=2)
     return result
 
 
-def _described(solution: Solution, frame: Frame, found: Survey, known: Ints) -> Clustering:
+def _call(arguments: Mapping[str, Any]) -> str:
+    """Write out a call, with its seed and each option that bears on the answer."""
+    defaults, parts = cluster.__kwdefaults__ or {}, ["table"]
+    for name, value in arguments.items():
+        plain = isinstance(value, str | int | float | range | list | tuple | dict | None)
+        if name in ("table", "workers", "progress"):
+            continue
+        if name == "rng" or not plain or value != defaults[name]:
+            parts.append(f"{name}={repr(value) if plain and name != 'known' else name}")
+    return f"cluster({', '.join(parts)})"
+
+
+def _described(
+    solution: Solution, frame: Frame, found: Survey, known: Ints, call: str
+) -> Clustering:
     fit, rows = solution.fit, solution.rows
     model, z = fit.model, fit.member.labels
-    # The rows are in an order of their own, so this breaks ties whatever order they came in.
-    first = np.array([np.argmax(z == g) for g in range(fit.member.k)])
-    rank = np.argsort(np.lexsort([first, -fit.member.counts[:-1]]))
+    # The rows are in an order of their own, so ties break alike whatever order they came in.
+    rank = by_falling_size(z[z >= 0])
     names = np.empty_like(rank)
     names[z[z >= 0]] = keeping_classes(rank[z[z >= 0]], known[rows][z >= 0])
     labels = np.full(len(known), NO_GROUP)
@@ -141,6 +155,7 @@ def _described(solution: Solution, frame: Frame, found: Survey, known: Ints) -> 
         frame,
         known,
         solution,
+        call,
     )
 
 

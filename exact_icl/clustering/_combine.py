@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, close_gaps, frozen, keeping_classes
+from .._arrays import Floats, Ints, by_falling_size, close_gaps, frozen, keeping_classes
 from .._checks import as_count
 from ._classifier import NO_GROUP
 from ._ridges import peaks_and_saddles
@@ -101,7 +101,8 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
                 "To see, cluster again with no background."
             )
         notes += (note,)
-    return replace(c, labels=frozen(labels), notes=notes, model=replace(c.model, _labels=names))
+    model, call = replace(c.model, _labels=names), f"{c._call}.combine({k or ''})"
+    return replace(c, labels=frozen(labels), notes=notes, model=model, _call=call)
 
 
 def tree_of(c: "Clustering") -> Tree:
@@ -132,7 +133,4 @@ def _classes(c: "Clustering") -> Ints:
 def _numbered(group: Ints, c: "Clustering") -> Ints:
     """Renumber each component's group as ``cluster`` would: by size, then by its first row."""
     z = c._solution.fit.member.labels
-    rows, k = group[z[z >= 0]], group.max() + 1
-    first = np.array([np.argmax(rows == g) for g in range(k)])
-    rank = np.argsort(np.lexsort([first, -np.bincount(rows, minlength=k)]))
-    return keeping_classes(rank[group], _classes(c))
+    return keeping_classes(by_falling_size(group[z[z >= 0]])[group], _classes(c))

@@ -69,7 +69,7 @@ def write_report(
     path: str | os.PathLike[str],
     c: "Clustering",
     title: str,
-    code: str | None,
+    code: str,
     uncertainty: Uncertainty | None,
 ) -> None:
     sections = {
@@ -157,9 +157,8 @@ def _columns(c: "Clustering") -> Iterator[str]:
     yield _folded("Column by column", grid(["column", "treatment"], each, "words"))
 
 
-def _source(code: str | None) -> Iterator[str]:
-    if code:
-        yield _block(code, 'class="code"')
+def _source(code: str) -> Iterator[str]:
+    yield _block(code, 'class="code"')
     yield tag(
         "p",
         f"Made by exact_icl {__version__}, with Python {platform.python_version()}, "

@@ -66,6 +66,7 @@ class Clustering:
     _frame: Frame
     _known: Ints
     _solution: Solution
+    _call: str  # the code that made it
 
     def __repr__(self) -> str:
         figure = "icl" if self.exact else "bound"
@@ -247,7 +248,8 @@ class Clustering:
         title : str
             The page's heading.
         code : str, optional
-            The call that made the clustering, with its seed, for the page to quote.
+            What the page quotes as having made the clustering. By default, the call of
+            :func:`~exact_icl.cluster`, with its options and seed.
         uncertainty : Uncertainty, optional
             From :meth:`uncertainty`, to add to the page.
 
@@ -263,7 +265,7 @@ class Clustering:
         """
         from ._report import write_report  # it loads Matplotlib
 
-        write_report(path, self, title, code, uncertainty)
+        write_report(path, self, title, code or self._call, uncertainty)
 
     def combine(self, k: int | None = None) -> "Clustering":
         """Join groups that touch, leaving ``k``, with :func:`combined`. The default chooses k.

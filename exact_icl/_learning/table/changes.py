@@ -65,10 +65,17 @@ def transform(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
 
 
 def covariance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
-    """Let the numbers be correlated within a group."""
-    model = fit.model
-    if scope.wishes.covariance is None and "correlated" not in model.kinds:
-        yield Change(with_correlation(model, scope), fit.member, afresh)
+    """Let the numbers be correlated within a group.
+
+    A number that the others nearly give can swamp the groups, so it is also tried as a regression.
+    """
+    if scope.wishes.covariance == "diagonal":
+        return
+    model = with_correlation(fit.model, scope)
+    yield Change(model, fit.member, afresh)
+    if given := [j for j in scope.survey.predictable if model.features[j].correlated]:
+        relevant = model.relevant & ~np.isin(np.arange(model.size), given)
+        yield Change(_marked(model, relevant, scope.wishes), fit.member, afresh)
 
 
 def relevance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
@@ -177,13 +184,10 @@ def with_correlation(model: Model, scope: Scope) -> Model:
     chosen &= model.relevant | (chosen.sum() <= most)
     if not 1 < chosen.sum() <= most:
         return model
-    # A number that the others nearly give starts as a regression on them, or it would dominate.
-    relevant = model.relevant.copy()
-    relevant[[j for j in scope.survey.predictable if chosen[j]]] = False
     features = (
         f._replace(correlated=c) for f, c in zip(model.features, chosen.tolist(), strict=True)
     )
-    return _marked(replace(model, features=tuple(features)), relevant, scope.wishes)
+    return replace(model, features=tuple(features))
 
 
 def _relevant_only(fit: Fit, scope: Scope) -> Model:
@@ -202,9 +206,7 @@ def _relevant_only(fit: Fit, scope: Scope) -> Model:
     # The best number to keep, given what the choice of that many costs.
     b, order = model.size, np.argsort(-gains)
     r = np.arange(1, b + 1)
-    best = (
-        np.cumsum(gains[order]) + gammaln(r + 1) + gammaln(b - r + 1) - CLEAR_GAIN * (r < b)
-    ).argmax()
+    best = (np.cumsum(gains[order]) + gammaln(r + 1) + gammaln(b - r + 1)).argmax()
     return _marked(model, np.isin(np.arange(b), order[: best + 1]), scope.wishes)
 
 

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from ..._engine.start import first_labels
 from .changes import BOLD_CHANGES, CHANGES, Scope, first_model, with_correlation
 from .criterion import CLEAR_GAIN, Fit, Model
-from .labels import afresh, again, in_depth, searched
+from .labels import afresh, again, at_first, in_depth, searched
 from .membership import Membership
 
 # A round that gains less than this for each cell leaves only details for the next.
@@ -18,7 +18,7 @@ def choose(plainest: Model, scope: Scope, rng: Generator) -> Fit:
     """Return the best model that is found, with its labels."""
     task = scope.task
     start = Membership.whole(first_labels(task.known, task.k_range))
-    best = searched(first_model(plainest, scope).fit(start), afresh, task, rng)
+    best = searched(first_model(plainest, scope).fit(start), at_first, task, rng)
     if scope.wishes.covariance == "full":  # the cheaper model has found its start
         best = searched(with_correlation(best.model, scope).fit(best.member), afresh, task, rng)
     changes, tried = BOLD_CHANGES + CHANGES, set()

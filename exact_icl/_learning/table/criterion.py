@@ -70,7 +70,7 @@ class Model:
         """What this model must gain over the plainest."""
         b, r = len(self.features), self.relevant.sum()
         departures = sum(feature.departures for feature in self.features)
-        departures += self.background + ("correlated" in self.kinds) + (r < b)
+        departures += self.background + ("correlated" in self.kinds)
         # A background has two fitted ends for each number, and BIC charges ½ log n for each.
         ends = self.background * sum(f.kind == "numbers" and f.relevant for f in self.features)
         # Among many sets of r columns, some will look relevant by chance.

@@ -7,6 +7,7 @@ then refines and judges.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from numpy.random import Generator
 from ..._arrays import Bools, Floats, Ints, close_gaps
 from ..._engine.atoms import shatter
 from ..._engine.polish import polish
-from ..._engine.search import Failures, explore, guess
+from ..._engine.proposals import regroup
+from ..._engine.search import Failures, explore, guess, visit
 from ..._engine.settings import Settings
 from ..._engine.start import first_labels, leftovers
 from ..._engine.state import Problem, State
@@ -37,6 +39,9 @@ _LEARN_EVERY = 10
 _ROUGHLY = 0.01
 # Overlapping groups get this many random starts, which are ranked after a few passes each.
 _OVERLAP_STARTS, _TRIAL_PASSES = 6, 8
+# A group is tried in this many pieces. Dividing two groups that are six deviations apart, in two
+# columns, gains about this much for each cell. Lesser gains are left to the search in depth.
+_PIECES, _PLAINLY_APART = 4, 0.2
 # A step costs about the square of the correlated columns, so past this many it takes fewer.
 _DEAR_COLUMNS = 13
 # The share of the effort for a search that others have prepared. It buys one start of the four.
@@ -68,6 +73,20 @@ def afresh(problem: Problem, z: Ints, rng: Generator) -> State:
     """Search from several new starts, as well as from ``z``."""
     plain = first_labels(np.where(problem.pinned, z, -1), problem.k_range)
     return best_start(problem, plain, rng, [z] * bool((z != plain).any()))
+
+
+def at_first(problem: Problem, z: Ints, rng: Generator) -> State:
+    """Search afresh, then divide each group that is plainly several. A start finds at most √n."""
+    state = found = afresh(problem, z, rng)
+    waiting = state.one_row_each.tolist() * (2 * state.k > problem.settings.atoms[0])
+    while waiting:
+        group = state.z[[waiting.pop()]]
+        rows = np.flatnonzero(state.z == group)
+        rival = visit(state, group, partial(regroup, atoms=_PIECES, view="plain"), rng)
+        if rival.icl - state.icl > _PLAINLY_APART * len(rows) * problem.x.shape[1]:
+            state = rival
+            waiting += rows[np.unique(state.z[rows], return_index=True)[1]].tolist()
+    return state if state is found else settle(state.problem, state.z, _ROUGHLY * len(z))
 
 
 def briefly(problem: Problem, z: Ints, rng: Generator) -> State:

@@ -103,10 +103,12 @@ def _chosen(plainest: Model, scope: Scope, rng: Generator) -> tuple[Fit, int | N
     even = _only_tiles(fit, plainest)
     # One correlated group is no less plain than several independent ones, so here it pays nothing.
     waived = CLEAR_GAIN * (fit.member.k > 1 and "correlated" not in fit.model.kinds)
+    # With one group and no background, relevance means nothing, so the plain statement is kept.
+    settled = even or (fit.member.k == 1 and not fit.model.background)
     rivals = [
         one
         for one in _as_one_group(plainest, scope)
-        if even or one.score + waived * ("correlated" in one.model.kinds) > fit.score
+        if settled or one.score + waived * ("correlated" in one.model.kinds) > fit.score
     ]
     fit = max(rivals, key=lambda one: one.score, default=fit)
     return fit, _overlapping(fit, task, rng) if fit.member.k == 1 and not even else None
