@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from exact_icl import datasets, fit
 
-from . import optima, sampling, shapes, speed, suite, targets
+from . import optima, sampling, shapes, speed, suite, tables, targets
 from .problems import bic_sweep
 
 
@@ -31,6 +31,9 @@ def parts(folders, seeds, quick):
         "moves": targets.moves,
         "reading": targets.reading,
         "sampling": sampling.run,
+        "tables": partial(tables.real_tables, folders, seeds, quick),
+        "no-groups": partial(tables.no_groups, seeds),
+        "growth": tables.growth,
         "shapes": partial(shapes.run, folders, seeds),
     }
 
@@ -45,7 +48,7 @@ parser.add_argument(
 )
 parser.add_argument("--parts", nargs="+", choices=[*parts([], 0, False), "all"], default=["suite"])
 parser.add_argument("--seeds", type=int, default=5, help="runs of fit on each set (default: 5)")
-parser.add_argument("--quick", action="store_true", help="only fit and the sweep, for tuning")
+parser.add_argument("--quick", action="store_true", help="no peer but the sweep, for tuning")
 
 if __name__ == "__main__":
     args = parser.parse_args()

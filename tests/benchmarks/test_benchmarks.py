@@ -7,7 +7,7 @@ from exact_icl import Prior, datasets
 from exact_icl._engine.search import cross, search
 from exact_icl._engine.settings import Settings
 from exact_icl.families import Gaussian
-from tests.benchmarks import optima, problems, speed, suite
+from tests.benchmarks import optima, problems, speed, suite, tables
 from tests.families.test_engine import state_of
 
 
@@ -42,6 +42,13 @@ def test_only_complete_rows_of_varying_numeric_columns_are_used(tmp_path):
     assert np.array_equal(x, [[1], [3]])
     assert labels.tolist() == ["p", "r"]
     assert speed.wide_tables([tmp_path], 1).startswith("No table")
+
+
+def test_whole_tables_are_scored_with_their_text_and_gaps(tmp_path):
+    rows = [f"{i % 2 * 50 + i / 7 if i else ''},{'xy'[i % 2]},{i % 2}" for i in range(30)]
+    (tmp_path / "t.csv").write_text("\n".join(["a,b,label", *rows]))
+    row = tables.real_tables([tmp_path], 1, quick=True).splitlines()[1].split()
+    assert row[:8] == ["t", "30", "x", "2", "2", "2", "1.00", "1.00"]
 
 
 def test_the_ablation_names_just_the_switches_that_the_search_reads(monkeypatch):

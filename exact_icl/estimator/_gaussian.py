@@ -1,30 +1,23 @@
-"""The scikit-learn estimator: a thin layer over :func:`exact_icl.fit` and the posterior."""
+"""The estimator for :func:`exact_icl.fit` and its posterior."""
 
-import copy
-import pickle
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._arrays import Floats
-from ._checks import as_data, column_names
-from ._extras import needs_sklearn
-from ._frames import has_typed_columns
-from ._parallel import Workers
-from .model.posterior import Posterior
-from .model.prior import Prior
-from .search.fast import fit
-
-with needs_sklearn("exact_icl.estimator"):
-    from sklearn.base import BaseEstimator, ClusterMixin
-    from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
-
-__all__ = ["ExactICL"]
+from .._arrays import Floats
+from .._checks import as_data, column_names
+from .._frames import has_typed_columns
+from .._parallel import Workers
+from ..model.posterior import Posterior
+from ..model.prior import Prior
+from ..search.fast import fit
+from ._base import Clusterer
 
 
-class ExactICL(ClusterMixin, BaseEstimator):
+class ExactICL(Clusterer):
     """Gaussian mixture clustering that chooses the number of clusters by the exact ICL.
 
     Parameters
@@ -105,15 +98,10 @@ class ExactICL(ClusterMixin, BaseEstimator):
         options = {
             name: getattr(self, name) for name in ("n_clusters", "effort", "n_init", "workers")
         }
-        try:
+        with self._unfitted_on_failure():
             data = self._checked(X, reset=True)
             result = fit(data, self.prior, known=known, rng=self._seed(), **options)
             self.posterior_ = Posterior(data, result.labels, result.prior)
-        except BaseException:
-            # To scikit-learn, any such attribute means fitted, and its own checks set some.
-            for name in [name for name in vars(self) if name.endswith("_")]:
-                delattr(self, name)
-            raise
         self.labels_, self.n_clusters_ = result.labels.copy(), result.n_clusters
         self.icl_, self.prior_ = result.icl, result.prior
         return self
@@ -223,27 +211,6 @@ class ExactICL(ClusterMixin, BaseEstimator):
         """
         check_is_fitted(self)
         return self.posterior_.sample(n_samples, rng=self._seed())
-
-    def __sklearn_clone__(self) -> Self:
-        # Cloning copies each parameter, but an executor can only be shared.
-        serial = copy.copy(self)
-        serial.workers = 1
-        twin = super(ExactICL, serial).__sklearn_clone__()
-        twin.workers = self.workers
-        return twin
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = dict(super().__getstate__())
-        try:
-            pickle.dumps(self.workers)
-        except Exception:  # an executor stays behind in this process; no result depends on it
-            state["workers"] = 1
-        return state
-
-    def _seed(self) -> Any:
-        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
-            return check_random_state(self.random_state).randint(2**31 - 1)
-        return self.random_state
 
     def _checked(self, X: Any, reset: bool = False) -> Any:
         """Apply scikit-learn's checks, then ours, which locate a bad cell and keep the names."""

@@ -1,0 +1,102 @@
+"""``cluster``: on real tables, on tables with no groups, and as a table grows."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from exact_icl import cluster, datasets
+from exact_icl._text import aligned
+from exact_icl.sensitivity import adjusted_rand_index
+from tests import arrays
+from tests.clustering.clouds import CLOUDS, with_gaps
+
+from .measure import geometric_mean, peak_megabytes, timed
+from .problems import bic_sweep, load_sets
+
+try:
+    from stepmix import StepMix
+    from stepmix.utils import get_mixed_descriptor
+except ImportError:
+    StepMix = None
+
+#: The rows and columns of the tables with no groups.
+SHAPES = (50, 2), (100, 10), (300, 1), (300, 5), (2000, 4)
+
+
+def labelled_tables(folders):
+    """Yield each whole table, gaps and text included, with its name and labels."""
+    if not folders:
+        yield from ((name, pd.DataFrame(x), z) for name, x, z in load_sets([]) if z is not None)
+    for path in sorted(path for folder in folders for path in folder.glob("*.csv")):
+        if "label" in (table := pd.read_csv(path)):
+            yield path.stem, table.drop(columns="label"), table["label"].to_numpy()
+
+
+def stepmix(table, classes):
+    """Choose K by BIC, with independent columns and one start for each K."""
+    table = table.loc[:, table.nunique() > 1].rename(columns=str)
+    numbers = [c for c in table.select_dtypes("number") if table[c].nunique() > 2]
+    others = [c for c in table if c not in numbers]
+    coded = table.assign(
+        **{c: (table[c] - table[c].mean()) / table[c].std() for c in numbers},
+        **{c: pd.Series(pd.factorize(table[c])[0]).replace(-1, np.nan) for c in others},
+    )
+    kinds = {"continuous_nan": numbers, "categorical_nan": others}
+    data, blocks = get_mixed_descriptor(coded, **{k: v for k, v in kinds.items() if v})
+    options = {"measurement": blocks, "max_iter": 100, "random_state": 0, "progress_bar": 0}
+    models = (StepMix(k, **options).fit(data) for k in range(1, max(9, classes + 5) + 1))
+    return min(models, key=lambda model: np.nan_to_num(model.bic(data), nan=np.inf)).predict(data)
+
+
+def real_tables(folders, seeds, quick):
+    numeric = {name: x for name, x, _ in load_sets(folders)}
+    header = ["set", "n x b", "classes", "K", "ARI", "K given", "StepMix", "time over the sweep's"]
+    rows, scores, ratios = [header], [], []
+    for name, table, labels in labelled_tables(folders):
+        k, score = len(set(labels)), partial(adjusted_rand_index, labels)
+        runs = [timed(partial(cluster, table, rng=seed)) for seed in range(seeds)]
+        given = [cluster(table, n_clusters=k, rng=seed) for seed in range(seeds)]
+        peer = np.nan if quick or StepMix is None else score(stepmix(table, k))
+        scores.append(
+            [np.mean([score(c.labels) for c in cs]) for cs in ([c for c, _ in runs], given)]
+            + [peer]
+        )
+        found = " ".join(str(c.n_clusters) for c, _ in runs)
+        rows.append([name, "{} x {}".format(*table.shape), k, found, *_cells(scores[-1], 2), ""])
+        if name in numeric:
+            sweep = timed(partial(bic_sweep, datasets.standardise(numeric[name])))[1]
+            ratios.append(np.mean([seconds for _, seconds in runs]) / sweep)
+            rows[-1][-1] = f"{ratios[-1]:.2f}"
+    means = _cells(np.mean(scores, axis=0), 3)
+    return aligned([*rows, ["mean", "", "", "", *means, f"{geometric_mean(ratios):.2f}"]], left=1)
+
+
+def _cells(scores, digits):
+    return ["" if np.isnan(score) else f"{score:z.{digits}f}" for score in scores]
+
+
+def no_groups(seeds):
+    rows = [["draws with K = 1", "missing", *(f"{n} x {b}" for n, b in SHAPES)]]
+    for cloud, share in itertools.product(CLOUDS, (0, 0.15)):
+        rows.append([cloud.__name__, f"{share:.0%}"])
+        for n, b in SHAPES:
+            rngs = [np.random.default_rng([seed, n, b, share > 0]) for seed in range(seeds)]
+            found = [cluster(with_gaps(cloud(rng, n, b), share, rng)).n_clusters for rng in rngs]
+            rows[-1].append(f"{found.count(1)} of {seeds}")
+    return aligned(rows, left=1)
+
+
+def growth():
+    rows = [["n x b", "K", "ARI", "time over the last", "MB allocated"]]
+    longer = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)]
+    for shapes in (longer, [(1_000, b) for b in (2, 20, 200, 2_000)]):
+        last = None
+        for n, b in shapes:
+            x, truth = arrays._three_groups(np.random.default_rng(0), n, b, 14)
+            c, seconds = timed(partial(cluster, x))
+            ari, ratio = adjusted_rand_index(c.labels, truth), last and f"{seconds / last:.1f}"
+            memory, last = peak_megabytes(partial(cluster, x)), seconds
+            rows.append([f"{n} x {b}", c.n_clusters, f"{ari:.2f}", ratio or "", f"{memory:.0f}"])
+    return aligned(rows, left=1)
