@@ -71,10 +71,13 @@ def codes(levels: Floats, counts: Ints) -> Bools:
 
 
 def spikes(counts: Ints) -> Bools:
-    """Find the levels that are far more common than any ordinary one."""
+    """Find the levels that are far more common than any ordinary one, or at an end, than the next."""
     if len(counts) <= 2 * _MOST_SPECIAL:
         return np.zeros(len(counts), bool)
-    return counts >= max(_STANDS_OUT * np.sort(counts)[-1 - _MOST_SPECIAL], _FEWEST_CELLS)
+    ordinary = np.full(len(counts), np.sort(counts)[-1 - _MOST_SPECIAL])
+    for end, inward in [(0, counts), (-1, counts[::-1])]:
+        ordinary[end] = min(ordinary[end], inward[1 : 1 + _MOST_SPECIAL].max())
+    return counts >= np.maximum(_STANDS_OUT * ordinary, _FEWEST_CELLS)
 
 
 def special_values(levels: Floats, counts: Ints) -> list[float]:

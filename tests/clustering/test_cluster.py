@@ -36,9 +36,10 @@ def test_every_library_gives_the_same_kinds(make):
         "flag": (Z == 0).tolist(),
         "pair": (7 * (Z == 1)).tolist(),
         "name": [f"row {i}" for i in range(90)],
+        "number": list(range(101, 191)),
     }
     c = cluster(make(cells), **PLAIN)
-    assert [x.kind for x in c.columns] == ["numbers", *["categories"] * 3, "left out"]
+    assert [x.kind for x in c.columns] == ["numbers", *["categories"] * 3, *["left out"] * 2]
     assert c.icl == cluster(cells, **PLAIN).icl
     assert same_partition(c.labels, Z)
 

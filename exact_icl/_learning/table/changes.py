@@ -26,7 +26,8 @@ from .survey import Survey, Wishes
 #: A full covariance matrix costs the cube of its columns, and past this many, too much.
 MOST_CORRELATED = 100
 # With more gaps than this, a column's correlations rest mostly on guesses, and the bound is loose.
-_MOST_GAPS = 1 / 3
+# Special values crowd into some groups, which then have nothing to go on, so fewer are allowed.
+_MOST_GAPS, _MOST_SPECIAL = 1 / 2, 1 / 3
 # The rows that it takes, for each column, to estimate correlations at all.
 _ROWS_PER_COLUMN = 2
 # Two pieces show a shift in a column, and a third shows one that has groups on both sides.
@@ -180,7 +181,8 @@ def with_correlation(model: Model, scope: Scope) -> Model:
             f"A full covariance matrix is limited to {most} columns of numbers, and the table has "
             f"{chosen.sum()}. Exclude some, or let the covariance be chosen."
         )
-    chosen &= asked | (np.isnan(x).mean(axis=0) <= _MOST_GAPS)
+    allowed = [_MOST_SPECIAL if feature.special else _MOST_GAPS for feature in model.features]
+    chosen &= asked | (np.isnan(x).mean(axis=0) <= allowed)
     chosen &= model.relevant | (chosen.sum() <= most)
     if not 1 < chosen.sum() <= most:
         return model

@@ -52,6 +52,7 @@ def survey(columns: Sequence[Column], wishes: Wishes) -> Survey:
     """Describe each column, or raise a ValueError if the table is past the limits."""
     left_out = {j: "excluded" for j, kind in wishes.kinds.items() if kind == "excluded"}
     _limit(len(columns) - len(left_out), MOST_COLUMNS, "The table has {} columns")
+    asked = {*wishes.kinds, *wishes.relevant, *wishes.transform}
     found: dict[int, list[tuple[Feature, ...]] | str] = dict(left_out)
     numeric = [j for j, c in enumerate(columns) if c.kind == "numbers" and j not in left_out]
     for j in numeric:
@@ -67,6 +68,9 @@ def survey(columns: Sequence[Column], wishes: Wishes) -> Survey:
             found[j] = _of_numbers(j, column.name, cells[~np.isnan(cells)], wishes)
         else:
             found[j] = _of_categories(j, column, asked=j in wishes.kinds)
+    usable = [j for j, forms in found.items() if not isinstance(forms, str)]
+    numbering = [j for j in usable if j not in asked and _numbers_the_rows(columns[j])]
+    found |= dict.fromkeys(numbering if len(numbering) < len(usable) else (), "row numbers")
     left_out = {j: reason for j, reason in found.items() if isinstance(reason, str)}
     if len(left_out) == len(columns):
         j = _last_resort(columns, left_out)
@@ -77,7 +81,6 @@ def survey(columns: Sequence[Column], wishes: Wishes) -> Survey:
     values = [recorded(f[0], columns[f[0].column].values) for f in forms]
 
     redundant, predictable = _dependent([f[0] for f in forms], values, distinct)
-    asked = {*wishes.kinds, *wishes.relevant, *wishes.transform}
     for j in {forms[i][0].column for i in redundant} - asked:
         left_out[j] = "a linear function of earlier columns"
     kept = [i for i, f in enumerate(forms) if f[0].column not in left_out]
@@ -103,6 +106,14 @@ def _last_resort(columns: Sequence[Column], left_out: dict[int, str]) -> int:
         f"The table has no column to cluster on ({reasons}). Add columns of numbers, "
         "or name some as categorical."
     )
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """Say whether a column holds consecutive whole numbers, too many for that to be chance."""
+    values = column.values
+    if column.kind != "numbers" or not facts.FEW_LEVELS < len(values) == np.ptp(values) + 1:
+        return False
+    return bool((np.diff(np.sort(values)) == 1).all())
 
 
 def _of_categories(j: int, column: Column, asked: bool) -> list[tuple[Feature, ...]] | str:
