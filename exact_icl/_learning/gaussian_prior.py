@@ -35,7 +35,7 @@ ALPHA, TAU = 4.0, 0.01
 _NEARLY_ALL = 0.9
 # Beyond this skewness, either way, the tail of a rating scale is likely to be cut off as a group.
 _LOPSIDED = 1.0
-# From this many columns, groups are found more surely, and far sooner, with diagonal covariances.
+# From this many columns, a search with diagonal covariances is cheap enough to give a start.
 MANY_COLUMNS = 5
 # A step costs at least b², so past this many columns the search takes fewer in proportion.
 _DEAR_COLUMNS = 13

@@ -53,6 +53,8 @@ def cheap_start(folders, seeds):
 
 def blas_threads(folders, seeds):
     """Threads that wait use processor time, so this alone goes by the clock."""
+    if DEFAULT_THREADS == 1:
+        return "BLAS has one thread by default. Unset OMP_NUM_THREADS and OPENBLAS_NUM_THREADS."
     rows, ratios = [["set", f"time with {DEFAULT_THREADS} threads over that with 1"]], []
     for name, x, _ in load_sets(folders):
         seconds = [0, 0]
