@@ -71,7 +71,7 @@ def codes(levels: Floats, counts: Ints) -> Bools:
 
 
 def spikes(counts: Ints) -> Bools:
-    """Find the levels that are far more common than any ordinary one, or at an end, than the next."""
+    """Find the levels that are far commoner than any ordinary one or, at an end, the next."""
     if len(counts) <= 2 * _MOST_SPECIAL:
         return np.zeros(len(counts), bool)
     ordinary = np.full(len(counts), np.sort(counts)[-1 - _MOST_SPECIAL])

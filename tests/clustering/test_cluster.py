@@ -38,10 +38,15 @@ def test_every_library_gives_the_same_kinds(make):
         "name": [f"row {i}" for i in range(90)],
         "number": list(range(101, 191)),
     }
-    c = cluster(make(cells), **PLAIN)
+    c = cluster(make(cells))
     assert [x.kind for x in c.columns] == ["numbers", *["categories"] * 3, *["left out"] * 2]
-    assert c.icl == cluster(cells, **PLAIN).icl
+    assert c.icl == cluster(cells).icl
     assert same_partition(c.labels, Z)
+
+
+def test_row_numbers_are_kept_if_asked_for():
+    c = cluster({"size": X[:, 0], "number": np.arange(90)}, numeric="number")
+    assert [x.kind for x in c.columns] == ["numbers", "numbers"]
 
 
 def test_each_choice_can_be_overruled():
