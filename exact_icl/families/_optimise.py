@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize, minimize_scalar
+from scipy.optimize import minimize_scalar
 
 from .._arrays import Floats
+from ._descent import descend
 
 # Above 1, centres would be expected closer together than the groups are wide.
 TAU_BOUNDS = (1e-4, 1.0)
@@ -59,7 +60,7 @@ def best_scales(
     ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ.
     """
     unit = start.xi / start.nu
-    # L-BFGS-B's first step is the gradient itself, which this keeps from reaching the bounds.
+    # The optimiser's first step is the gradient itself, which this keeps from reaching the bounds.
     weight = start.nu + len(unit)
     # The floor on ξ grows with n. If ν may too, more rows cannot make the floor cost more.
     coarse = (smallest_xi(step, n, start.nu) > start.xi / 2).any()
@@ -81,17 +82,6 @@ def best_scales(
 
     above = np.maximum(1 - smallest_xi(step, n, start.nu) / start.xi, 0.1)
     bounds = np.log(np.array([TAU_BOUNDS, (LEAST_FREEDOM, most), *[_ANY_SCALE] * len(unit)]))
-    theta = np.clip(np.log([start.tau, start.nu - b + 1, *above]), *bounds.T)
-    last = np.inf
-
-    def stop_if_settled(intermediate_result: OptimizeResult) -> None:
-        nonlocal last
-        gain, last = (last - intermediate_result.fun) * weight, intermediate_result.fun
-        if gain < _NEGLIGIBLE * b * len(unit):
-            raise StopIteration
-
-    options = {"ftol": 0}  # it is relative to the value, which depends on the units
-    found = minimize(
-        loss, theta, jac=True, bounds=bounds, callback=stop_if_settled, options=options
-    )
-    return unpack(found.x)[0]
+    theta = np.log([start.tau, start.nu - b + 1, *above])
+    enough = _NEGLIGIBLE * b * len(unit) / weight
+    return unpack(descend(loss, theta, bounds[:, 0], bounds[:, 1], enough))[0]
