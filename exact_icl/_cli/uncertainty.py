@@ -1,7 +1,6 @@
 """``--uncertainty``, for any command that finds a partition."""
 
 import argparse
-import re
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -36,21 +35,13 @@ def attempted(args: argparse.Namespace, sample: Callable[..., T]) -> T | None:
     """Call ``sample`` with the sampler's options, unless it is unwanted or would take too long."""
     if not args.uncertainty:
         return None
-    show = warnings.showwarning
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda text, *where, **more: show(_with_flag(text), *where, **more)
-        try:
-            return sample(sweeps=args.sweeps, rng=args.seed, workers=args.workers, progress=True)
-        except TooLong as refusal:  # not an error, or the finished search would be lost
-            warnings.warn(f"The uncertainty is left out. {refusal}", stacklevel=1)
-            return None
+    try:
+        return sample(sweeps=args.sweeps, rng=args.seed, workers=args.workers, progress=True)
+    except TooLong as refusal:  # not an error, or the finished search would be lost
+        warnings.warn(f"The uncertainty is left out. {refusal}", stacklevel=1)
+        return None
 
 
 def section(account: str) -> str:
     """Return the part of a command's report that says how sure its partition is."""
-    return f"How sure is K?\n{_with_flag(account)}"
-
-
-def _with_flag(text: Warning | str) -> str:
-    """Turn advice about the argument ``sweeps`` into advice about the flag."""
-    return re.sub(r"sweeps=(\d*)", lambda match: f"--sweeps {match[1] or 'N'}", str(text))
+    return f"How sure is K?\n{account}"

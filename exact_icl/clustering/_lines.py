@@ -13,8 +13,8 @@ from ._variables import Variable
 NOTHING = "–"
 # More levels than this are not given a line each.
 _MOST_LEVELS = 8
-# A level is cut to this many characters in a cell.
-_LEVEL_WIDTH = 14
+# A level is cut to this many characters in a cell: enough for two words, with three groups across.
+_LEVEL_WIDTH = 18
 # Figures are rounded so that there are at least this many steps between the quartiles.
 _STEPS = 5
 # The quartiles of a Gaussian are this many standard deviations apart.

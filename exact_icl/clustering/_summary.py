@@ -163,4 +163,4 @@ def _notes(groups: tuple[Group, ...]) -> Iterator[str]:
     if groups[-1].label < 0:
         yield f"{groups[-1].size:,} row(s) fit no group. They are the background, labelled -1."
     if tiny := [group.label for group in groups if group.tiny]:
-        yield f"Tiny group(s), which may be only outliers or mistyped rows: {some_of(tiny, 12)}."
+        yield f"Group(s) {some_of(tiny, 12)}: tiny, and may be only outliers or mistyped rows."

@@ -159,7 +159,7 @@ def _why_unsettled(run: Run) -> str:
     )
     return (
         f"Not converged: {reason}, so the sampled probabilities may be far from the truth. "
-        f"Sample for longer, with sweeps={5 * run.sweeps} or more."
+        f"Sample for longer: set sweeps to {5 * run.sweeps} or more."
     )
 
 

@@ -83,7 +83,7 @@ def check_affordable(seconds_each: float) -> None:
         "of processor time. Use fewer rows or columns"
     )
     if seconds > _TOO_LONG:
-        raise TooLong(f"{problem}, or pass sweeps= to run it all the same.")
+        raise TooLong(f"{problem}, or set the number of sweeps to run it all the same.")
     if seconds > 2 * BUDGET:
         warnings.warn(f"{problem}, or share the chains among workers.", stacklevel=4)
 

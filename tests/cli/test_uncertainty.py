@@ -38,7 +38,7 @@ def test_short_run_follows_the_seed_and_advises_the_flag(command):
         draws = sample_partitions(x, result.prior, init=result.labels, sweeps=8, rng=3)
     assert status == 0
     assert err.startswith("exact-icl: warning: Not converged")
-    assert err.count("--sweeps 40 or more") == 2
+    assert err.count("set sweeps to 40 or more") == 2
     assert draws.summary(result.labels).split("\n\n", 1)[1] in err
 
 
@@ -47,6 +47,6 @@ def test_refused_run_keeps_the_fit(command, tmp_path, monkeypatch):
     status, out, err = command("fit", GALAXY, "--uncertainty", "--output=out.csv")
     assert (status, err.count("\n")) == (0, 1)
     assert "The uncertainty is left out" in err
-    assert "--sweeps N" in err
+    assert "set the number of sweeps" in err
     assert "K = 3" in out
     assert (tmp_path / "out.csv").exists()

@@ -102,3 +102,9 @@ def test_the_gaussian_family_takes_the_papers_paths():
 def test_an_evidence_that_is_not_finite_is_refused():
     with np.errstate(invalid="ignore"), pytest.raises(ValueError, match="not finite"):
         fit_family([1, -5], Waits(1, 1))
+
+
+@pytest.mark.parametrize("rows", [np.arange(3).astype("datetime64[D]"), ["a", "b", "c"]])
+def test_dates_and_text_are_refused(rows):
+    with pytest.raises(ValueError, match="not a real number"):
+        fit_family(rows, Waits(1, 1))

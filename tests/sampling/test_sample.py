@@ -59,7 +59,7 @@ def test_account_and_summary_give_the_same_facts(draws):
 
 
 def test_a_short_run_is_never_presented_as_settled():
-    with pytest.warns(ConvergenceWarning, match="sweeps=20") as caught:
+    with pytest.warns(ConvergenceWarning, match="set sweeps to 20") as caught:
         draws = sample_partitions(X, PRIOR, **BRIEF)
     assert caught[0].filename == __file__
     assert draws.summary().startswith("Not converged")
@@ -150,7 +150,7 @@ def test_memory_is_bounded(monkeypatch):
 
 def test_a_default_run_that_would_take_hours_is_refused():
     x = np.random.default_rng(0).normal(size=(600, 120))
-    with pytest.raises(ValueError, match="pass sweeps="):
+    with pytest.raises(ValueError, match="set the number of sweeps"):
         sample_partitions(x, Prior(4, 1, np.zeros(120), 130, 130), chains=256)
 
 
