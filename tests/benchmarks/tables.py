@@ -34,6 +34,7 @@ def labelled_tables(folders):
             yield path.stem, table.drop(columns="label"), table["label"].to_numpy()
 
 
+@np.errstate(all="ignore")  # some of its components collapse onto one value
 def stepmix(table, classes):
     """Choose K by BIC, with independent columns and one start for each K."""
     table = table.loc[:, table.nunique() > 1].rename(columns=str)
