@@ -171,7 +171,7 @@ def test_background_tiny_groups_and_empty_rows_are_pointed_out():
     assert f"{last.size} row(s) fit no group" in str(c.summary())
     c = cluster(np.vstack([planted(100, 2, 2)[0], [500, 900]]), background=False, transform="none")
     assert [group.tiny for group in c.summary().groups] == [False, False, True]
-    assert "outliers or mistyped rows: 2." in str(c.summary())
+    assert "Group(s) 2: tiny, and may be only outliers" in str(c.summary())
 
 
 def test_known_classes_keep_their_numbers_and_are_never_tiny():
