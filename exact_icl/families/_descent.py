@@ -30,7 +30,7 @@ def descend(loss: Loss, start: Floats, low: Floats, high: Floats, enough: float)
     """Go downhill until a step gains under ``enough``. ``loss`` gives a value and its gradient."""
 
     def point(at: Floats) -> _Point:
-        at = np.minimum(np.maximum(at, low), high)
+        at = np.clip(at, low, high)
         return _Point(at, *loss(at))
 
     here = point(start)
@@ -38,7 +38,7 @@ def descend(loss: Loss, start: Floats, low: Floats, high: Floats, enough: float)
     while True:
         free = np.where(here.gradient > 0, here.at > low, here.at < high)
         there = _along(point, here, _direction(here.gradient, steps, free))
-        if here.value - there.value < enough:
+        if not here.value - there.value >= enough:  # so that a gain of NaN stops it too
             return there.at
         steps.appendleft((there.at - here.at, there.gradient - here.gradient))
         here = there

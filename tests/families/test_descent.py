@@ -25,3 +25,14 @@ def test_rosenbrocks_valley():
     start, bound = np.array([-1.2, 1.0]), np.full(2, 5.0)
     found = descend(lambda t: (rosen(t), rosen_der(t)), start, -bound, bound, enough=1e-14)
     assert found == pytest.approx([1, 1], abs=1e-5)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_loss_that_is_not_finite_ends_the_descent(value):
+    calls = iter(range(100))  # runs out, where an endless descent would hang
+
+    def loss(t):
+        next(calls)
+        return value, np.ones(2)
+
+    assert descend(loss, np.zeros(2), -np.ones(2), np.ones(2), enough=1e-3).tolist() == [0, 0]
