@@ -52,8 +52,7 @@ class Scope(NamedTuple):
 
 def unskew(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
     """Give each number the form that suits one group, as groups that slice it hide its skew."""
-    one = Membership.whole(np.zeros_like(fit.member.labels))
-    yield Change(best_forms(fit.model, one, scope.survey), fit.member, briefly)
+    yield Change(best_forms(fit.model, fit.model.one, scope.survey), fit.member, briefly)
 
 
 def transform(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:

@@ -91,7 +91,7 @@ class Model:
         result = np.zeros(self.size)
         for kind, columns in self.kinds.items():
             if kind != "correlated":
-                result[columns] = self.block(columns, self._one).learned().by_column()
+                result[columns] = self.block(columns, self.one).learned().by_column()
         if "numbers" in self.kinds:
             columns = self.kinds["numbers"]
             # Groups would tile a number that is spread evenly, so it has a small chance of being
@@ -164,11 +164,12 @@ class Model:
 
     @cached_property
     def _pooled_family(self) -> Gaussian:
-        columns, sums = self.kinds["correlated"], correlated.summed(*self._numbers, self._one)[0]
+        columns, sums = self.kinds["correlated"], correlated.summed(*self._numbers, self.one)[0]
         return Block(self.family_for(columns), columns, sums).learned().family
 
     @property
-    def _one(self) -> Membership:
+    def one(self) -> Membership:
+        """All the rows in one group."""
         return Membership.whole(np.zeros(len(self.cells.x), np.intp))
 
     @property

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 from numpy.random import Generator
 
 from .changes import Scope, best_forms, first_model, with_correlation
 from .choice import choose
 from .criterion import CLEAR_GAIN, Fit, Model
 from .labels import Task, afresh, searched
-from .membership import Membership
 
 # Overlapping groups are looked for up to this many. More could hardly hide in one cloud.
 _MOST_OVERLAPPING = 5
@@ -42,7 +40,7 @@ def chosen(plainest: Model, scope: Scope, rng: Generator) -> tuple[Fit, int | No
 
 def _as_one_group(plainest: Model, scope: Scope) -> Iterator[Fit]:
     """Put all the rows in one group, in the forms that suit it, with each covariance allowed."""
-    one = Membership.whole(np.zeros(len(scope.task.known), np.intp))
+    one = plainest.one
     model = best_forms(first_model(plainest, scope), one, scope.survey)
     if scope.wishes.covariance != "full":
         yield model.fit(one)
