@@ -4,7 +4,10 @@ The method is that of Bertoletti, Friel and Rastelli, METRON 73 (2015),
 doi:10.1007/s40300-015-0064-5. Equation numbers in the docstrings are the paper's.
 """
 
-from ._lazy import on_demand
+import sys
+
+from ._moved import MovedModules
+from ._support.lazy import on_demand
 
 __version__ = "1.1.0"
 __all__ = [
@@ -24,11 +27,10 @@ __all__ = [
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .clustering import cluster
-    from .general import fit_family
+    from .fitting import fit, fit_family
     from .model.criterion import icl
     from .model.partition import Partition
     from .model.prior import Prior
-    from .search.fast import fit
     from .search.literal import greedy_combined_icl, greedy_icl
     from .search.result import Result
 else:
@@ -38,12 +40,21 @@ else:
         Prior="model.prior",
         Result="search.result",
         cluster="clustering",
-        fit="search.fast",
-        fit_family="general",
+        fit="fitting",
+        fit_family="fitting",
         greedy_combined_icl="search.literal",
         greedy_icl="search.literal",
         icl="model.criterion",
+        clustering=None,
+        families=None,
+        fitting=None,
+        general=None,
         model=None,
+        profiles=None,
+        sampling=None,
         search=None,
+        sensitivity=None,
     )
-del TYPE_CHECKING, on_demand
+
+sys.meta_path.append(MovedModules())
+del TYPE_CHECKING, MovedModules, on_demand, sys

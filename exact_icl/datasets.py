@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats
-from ._checks import as_data, column_names, column_title
+from ._support.arrays import Floats
+from ._support.checks import as_data, column_names, column_title
 
 __all__ = ["Dataset", "load", "names", "path", "standardise"]
 

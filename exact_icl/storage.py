@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Bools
-from ._checks import as_labels, as_real
-from ._documents import RESULT, write_line
-from ._frames import is_positional
+from ._support.arrays import Bools
+from ._support.checks import as_labels, as_real
+from ._support.documents import RESULT, write_line
+from ._support.frames import is_positional
 from .model.prior import Prior, _columns_of, _named, _reordered
 from .search.result import Result, Trace
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from exact_icl import Prior
 from exact_icl._engine.settings import Settings
+from exact_icl.fitting import _fit
 from exact_icl.model.simulate import simulate
-from exact_icl.search import fast
 
 
 def random_prior(rng, b):
@@ -52,4 +52,4 @@ def three_groups(seed=0, size=60, b=2):
 
 def sample_only(rows, monkeypatch):
     """Make ``fit`` treat data of more than ``rows`` rows as large."""
-    monkeypatch.setattr(fast, "Settings", partial(Settings, sample=rows))
+    monkeypatch.setattr(_fit, "Settings", partial(Settings, sample=rows))

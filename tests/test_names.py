@@ -14,10 +14,10 @@ import pytest
 from exact_icl import Partition, Prior, fit, greedy_combined_icl, greedy_icl, icl, plotting, storage
 from exact_icl.datasets import load
 from exact_icl.families import Diagonal
+from exact_icl.fitting import fit_grid
 from exact_icl.model.posterior import Posterior
 from exact_icl.sampling import exact_posterior
 from exact_icl.search.exhaustive import exhaustive_icl
-from exact_icl.search.grid import fit_grid
 from exact_icl.search.hierarchy import merge_hierarchy
 from exact_icl.tables import read_table
 

@@ -1,7 +1,7 @@
 from dask.distributed import Client, LocalCluster
 
 from exact_icl import datasets, fit
-from exact_icl.sensitivity import sensitivity
+from exact_icl.fitting import sensitivity
 
 if __name__ == "__main__":
     x = datasets.load("iris").x

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._text import filled, some_of
+from .._describe.treatments import treatments
+from .._support.text import filled, some_of
 from ..clustering import Clustering, cluster
-from ..clustering._treatments import treatments
 from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
-from .._checks import reordering
-from .._telling import most_telling
-from .._text import aligned, counted, filled, fits, on_its_side, printable
+from .._describe.column_ranking import most_telling
+from .._support.checks import reordering
+from .._support.text import aligned, counted, filled, fits, on_its_side, printable
+from ..fitting import Profile, icl_profile, sensitivity
 from ..model.posterior import Posterior, _mean_and_sd
-from ..profiles import Profile, icl_profile
 from ..sampling._sample import exact_or_sampled
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
-from ..sensitivity import sensitivity
 from ..tables import Table, write_table
 from . import uncertainty
 from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._frames import Column, is_missing, is_positional
-from .._learning.table.features import Feature, level_name
-from .._text import aligned, printable
+from .._support.frames import Column, is_missing, is_positional
+from .._support.text import aligned, printable
+from .._table.features import Feature, level_name
 from ..clustering import Classifier, load_model
 from ..clustering._classifier import FALSE_ALARMS, NO_GROUP, observed
 from ..tables import Table, write_table

@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._text import printable
+from .._support.text import printable
 from . import cluster, conformance, fit, predict, reproduce
 
 

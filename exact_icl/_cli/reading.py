@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._frames import named_column
-from .._progress import status_line
-from .._text import printable
+from .._support.frames import named_column
+from .._support.progress import status_line
+from .._support.text import printable
 from ..tables import Table, read_table
 from ..tables._limits import NoSuchColumn, flag_value
 from .options import whole

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Floats, Ints, close_gaps
+from .._support.arrays import Floats, Ints, close_gaps
 from ..families._arithmetic import chunks
 from .region import Region
 from .settings import Settings

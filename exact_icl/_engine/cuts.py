@@ -9,7 +9,7 @@ from math import ceil
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 from .region import Region
 from .views import Views, views_of
 

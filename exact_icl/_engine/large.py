@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ..families._arithmetic import chunks
 from .polish import polish
 from .search import guess

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Bools, Ints, close_gaps
+from .._support.arrays import Bools, Ints, close_gaps
 from .atoms import VIEWS, agglomerate, shatter
 from .cuts import pieces
 from .region import Region

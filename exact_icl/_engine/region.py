@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, keeping_classes
+from .._support.arrays import Bools, Floats, Ints, keeping_classes
 from ..families._partition import group_terms
 from .state import State
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Bools, Ints
+from .._support.arrays import Bools, Ints
 from .atoms import VIEWS
 from .polish import polish
 from .proposals import PROPOSALS, recombine, regroup

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Ints, close_gaps
-from .._checks import as_count
+from .._support.arrays import Ints, close_gaps
+from .._support.checks import as_count
 
 # A group is a leftover if it has no more rows than this, or than this share of an even split.
 _FEW_ROWS, _SMALL_SHARE = 2, 0.05

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from .._progress import Report
+from .._support.arrays import Bools, Floats, Ints
+from .._support.progress import Report
 from ..families import Family
 from ..families._arithmetic import Arithmetic, chunks
 from ..families._partition import group_terms

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from .settings import Settings
 
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from .._arrays import Bools, Floats, Ints
-from .._checks import as_real
-from .._frames import Column, as_frame, is_missing
-from .._learning.table.features import Feature, cells_of, check_numbers, factorised, recorded
-from .._learning.table.mixture import Mixture
+from .._support.arrays import Bools, Floats, Ints
+from .._support.checks import as_real
+from .._support.frames import Column, as_frame, is_missing
+from .._table.features import Feature, cells_of, check_numbers, factorised, recorded
+from .._table.mixture import Mixture
 from ..families._arithmetic import chunks
 from ._unusual import unclamped, unlike_all
 

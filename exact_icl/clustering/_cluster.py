@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Ints, Seed, by_falling_size, frozen, keeping_classes
-from .._checks import as_known, as_real
 from .._engine.settings import Settings
 from .._engine.start import as_k_range, leftovers
-from .._frames import Frame, as_frame
-from .._learning.table.solve import Solution, solve
-from .._learning.table.survey import Survey, survey
-from .._parallel import Workers
+from .._support.arrays import Ints, Seed, by_falling_size, frozen, keeping_classes
+from .._support.checks import as_known, as_real
+from .._support.frames import Frame, as_frame
+from .._support.parallel import Workers
+from .._table.solve import Solution, solve
+from .._table.survey import Survey, survey
 from ..search._restarts import best_of
 from ._classifier import NO_GROUP, Classifier, observed
 from ._columns import choices

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._frames import Column, is_missing
-from .._learning.table.features import Feature
+from .._support.frames import Column, is_missing
+from .._table.features import Feature
 
 
 class ColumnChoice(NamedTuple):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, by_falling_size, close_gaps, frozen, keeping_classes
-from .._checks import as_count
+from .._support.arrays import Floats, Ints, by_falling_size, close_gaps, frozen, keeping_classes
+from .._support.checks import as_count
 from ._classifier import NO_GROUP
 from ._ridges import peaks_and_saddles
 

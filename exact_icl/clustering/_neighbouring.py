@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Floats, Ints, close_gaps
 from .._engine.large import sample
 from .._engine.polish import polish
 from .._engine.state import State
-from .._learning.table.labels import posed
-from .._learning.table.membership import Membership
-from .._learning.table.solve import Solution
-from .._text import aligned
+from .._support.arrays import Floats, Ints, close_gaps
+from .._support.text import aligned
+from .._table.labels import posed
+from .._table.membership import Membership
+from .._table.solve import Solution
 
 # The values of K on each side of the answer, and the rows that a larger table is sampled down to.
 _EITHER_SIDE, _MOST_ROWS = 3, 10_000

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._frames import Frame
-from .._learning.table.features import TRANSFORMS
-from .._learning.table.survey import Wishes
+from .._support.frames import Frame
+from .._table.features import TRANSFORMS
+from .._table.survey import Wishes
 
 Key: TypeAlias = str | int
 Keys: TypeAlias = Key | Iterable[Key] | None

@@ -3,25 +3,27 @@
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Seed, frozen
-from .._checks import as_rng
-from .._frames import Frame
-from .._learning.table.features import recorded
-from .._learning.table.solve import Solution
-from .._parallel import Workers
+from .._support.arrays import Floats, Ints, Seed, frozen
+from .._support.checks import as_rng
+from .._support.frames import Frame
+from .._support.parallel import Workers
+from .._table.features import recorded
+from .._table.solve import Solution
 from ..families._arithmetic import chunks
 from ._classifier import Classifier
 from ._columns import ColumnChoice
 from ._combine import combined
 from ._neighbouring import Curve, curve
 from ._options import Keys
-from ._summary import Summary, summarise
 from ._uncertainty import Uncertainty, uncertainty
-from ._variables import Contents, contents
+
+if TYPE_CHECKING:
+    from .._describe.summary import Summary
+    from .._describe.variables import Contents
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,14 +129,18 @@ class Clustering:
         return self.n_clusters < len(self.model._labels)
 
     @cached_property
-    def _contents(self) -> Contents:
+    def _contents(self) -> "Contents":
+        from .._describe.variables import contents
+
         return contents(self)
 
     @cached_property
-    def _summary(self) -> Summary:
+    def _summary(self) -> "Summary":
+        from .._describe.summary import summarise
+
         return summarise(self)
 
-    def summary(self, *, full: bool = False) -> Summary:
+    def summary(self, *, full: bool = False) -> "Summary":
         """Say what the rows of each group hold, in the table's own units.
 
         Columns that were left out with ``exclude`` are tabulated against the groups.
@@ -263,7 +269,7 @@ class Clustering:
         ...     print(path.read_text("utf-8")[:15])
         <!doctype html>
         """
-        from ._report import write_report  # it loads Matplotlib
+        from .._describe.report import write_report  # it loads Matplotlib
 
         write_report(path, self, title, code or self._call, uncertainty)
 

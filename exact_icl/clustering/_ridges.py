@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, kl_div
 
-from .._arrays import Floats, triangular_inverse
-from .._learning.gaussian_prior import ALPHA
-from .._learning.table import correlated
-from .._learning.table.mixture import Block, Mixture
+from .._engine.gaussian_prior import ALPHA
+from .._support.arrays import Floats, triangular_inverse
+from .._table import correlated
+from .._table.mixture import Block, Mixture
 from ..families import Categorical, Counts, Diagonal, Gaussian
 from ..families._arithmetic import chunks
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
-from .._checks import LARGEST
-from .._documents import MODEL, write_line
-from .._learning.gaussian_prior import ALPHA
-from .._learning.table.features import Feature
-from .._learning.table.mixture import Block, Mixture
+from .._engine.gaussian_prior import ALPHA
+from .._support.arrays import Floats
+from .._support.checks import LARGEST
+from .._support.documents import MODEL, write_line
+from .._support.json_fields import Field
+from .._table.features import Feature
+from .._table.mixture import Block, Mixture
 from ..families import Gaussian
 from ._classifier import Classifier
-from ._fields import Field
 from ._saved_blocks import MOST_ROWS, WEIGHT, block_fields, read_block
 
 _LABELS_BELOW = np.iinfo(np.intp).max + 1

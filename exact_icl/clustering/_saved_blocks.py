@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
-from .._learning.gaussian_prior import ALPHA
-from .._learning.table import correlated
-from .._learning.table.features import Feature
-from .._learning.table.mixture import Block
+from .._engine.gaussian_prior import ALPHA
+from .._support.arrays import Floats
+from .._support.json_fields import Field
+from .._table import correlated
+from .._table.features import Feature
+from .._table.mixture import Block
 from ..families import Categorical, Counts, Diagonal, Gaussian
 from ..model.prior import Prior
-from ._fields import Field
 
 #: The kinds of variable that each family describes.
 KINDS = {

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._arrays import Ints
-from .._learning.gaussian_prior import ALPHA
-from .._learning.table.labels import posed
-from .._text import filled
+from .._engine.gaussian_prior import ALPHA
+from .._support.arrays import Ints
+from .._support.text import filled
+from .._table.labels import posed
 from ..sampling import PartitionPosterior
 from ..sampling._sample import exact_or_sampled
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import betainc, gammaincc
 
-from .._arrays import Bools, Floats
-from .._learning.table import correlated
-from .._learning.table.features import Feature, cells_of, transformed
-from .._learning.table.mixture import Mixture
+from .._support.arrays import Bools, Floats
+from .._table import correlated
+from .._table.features import Feature, cells_of, transformed
+from .._table.mixture import Mixture
 from ..families import Categorical, Counts, Diagonal, Gaussian
 
 # Chernoff's bound holds at any exponent, so a coarse grid costs only a little power. Small ones

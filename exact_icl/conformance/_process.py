@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import IO, NamedTuple
 
-from .._checks import as_real
+from .._support.checks import as_real
 from ._vectors import Json
 
 # The longest right answer is under 100 kilobytes.

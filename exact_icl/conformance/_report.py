@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._progress import status_line
+from .._support.progress import status_line
 from ._diagnosis import likely_cause
 from ._judge import Failure, brief, judge
 from ._process import exchange

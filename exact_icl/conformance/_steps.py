@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from ..model.partition import Partition
 from ..search.neighbours import nearest_first
 from ._vectors import Json, as_prior

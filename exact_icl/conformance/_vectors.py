@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .._files import replacing
+from .._support.files import replacing
 from ..datasets import _FOLDER
 from ..model.prior import Prior
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import aligned
+from .._support.text import aligned
 from ..model.criterion import group_log_evidence, log_allocation_prior
 from ..model.posterior import Posterior
 from ._steps import deltas, group_by_distance, steps_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from ..model.criterion import _log_allocation_prior, group_log_evidence, icl
 from ..model.partition import TOLERANCE
 from ._judge import Failure, agrees

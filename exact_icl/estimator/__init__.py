@@ -1,6 +1,6 @@
 """scikit-learn estimators, for :func:`exact_icl.fit` and :func:`exact_icl.cluster`."""
 
-from .._extras import needs_sklearn
+from .._support.extras import needs_sklearn
 
 with needs_sklearn("exact_icl.estimator"):
     import sklearn.base  # noqa: F401

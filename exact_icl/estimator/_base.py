@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_random_state
 
-from .._parallel import Workers
+from .._support.parallel import Workers
 
 
 class Clusterer(ClusterMixin, BaseEstimator):

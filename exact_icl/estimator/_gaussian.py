@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._arrays import Floats
-from .._checks import as_data, column_names
-from .._frames import has_typed_columns
-from .._parallel import Workers
+from .._support.arrays import Floats
+from .._support.checks import as_data, column_names
+from .._support.frames import has_typed_columns
+from .._support.parallel import Workers
+from ..fitting import fit
 from ..model.posterior import Posterior
 from ..model.prior import Prior
-from ..search.fast import fit
 from ._base import Clusterer
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._arrays import Floats, Ints
-from .._frames import column_names, has_typed_columns
-from .._parallel import Workers
+from .._support.arrays import Floats, Ints
+from .._support.frames import column_names, has_typed_columns
+from .._support.parallel import Workers
 from ..clustering import cluster
 from ..clustering._options import Keys
 from ._base import Clusterer

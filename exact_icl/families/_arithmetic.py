@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 
 #: Temporary arrays are kept to about this many numbers, which stay in the processor's cache.
 CHUNK = 2**17

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from .._arrays import Bools, Floats, Ints, frozen
-from .._checks import as_count
+from .._support.arrays import Bools, Floats, Ints, frozen
+from .._support.checks import as_count
 from ._arithmetic import Arithmetic
 from ._family import Family, positive, refuse_cells, with_gaps
 from ._optimise import best_strength

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ._family import Family, positive, refuse_cells, with_gaps
 from ._optimise import best_strength
 

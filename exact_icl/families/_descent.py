@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._support.arrays import Bools, Floats
 
 # The customary values: the steps to remember, and Wolfe's shares for the fall and for the slope.
 _MEMORY, _ENOUGH_FALL, _STILL_STEEP = 10, 1e-4, 0.9

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln
 
-from .._arrays import Bools, Floats, Ints, frozen
-from .._checks import as_data, as_real
+from .._support.arrays import Bools, Floats, Ints, frozen
+from .._support.checks import as_data, as_real
 from ..model._conjugate import FRAGILE
 from ._arithmetic import Arithmetic, chunks
 from ._family import Family, positive, with_gaps

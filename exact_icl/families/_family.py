@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints
-from .._checks import as_data
-from .._frames import Column, as_frame, named_column
+from .._support.arrays import Floats, Ints
+from .._support.checks import as_data
+from .._support.frames import Column, as_frame, named_column
 from ._arithmetic import Arithmetic
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln
 
-from .._arrays import Floats, Ints, gram_root, triangular_inverse
+from .._support.arrays import Floats, Ints, gram_root, triangular_inverse
 from ..model._conjugate import Student, empty_group, log_det
 from ..model.prior import Prior, _data_for
 from ._arithmetic import Arithmetic

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, gram_root, triangular_inverse
+from .._support.arrays import Bools, Floats, Ints, gram_root, triangular_inverse
 from ..model._conjugate import FRAGILE, Groups, absorb, log_det, pooled
 from ._arithmetic import Arithmetic, chunks
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from ._descent import descend
 
 # Above 1, centres would be expected closer together than the groups are wide.

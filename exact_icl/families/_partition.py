@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints
-from .._checks import as_labels, as_real
+from .._support.arrays import Floats, Ints
+from .._support.checks import as_labels, as_real
 from ..model._allocation import count_term, size_term
 from ..model.partition import _Evaluator
 from ._arithmetic import Arithmetic

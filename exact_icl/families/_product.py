@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Floats, Ints, frozen
+from .._support.arrays import Bools, Floats, Ints, frozen
 from ._arithmetic import Arithmetic
 from ._family import Family, as_family, with_gaps
 

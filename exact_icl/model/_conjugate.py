@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from .._arrays import Floats, Ints, gram_root
+from .._support.arrays import Floats, Ints, gram_root
 from ._allocation import count_term
 from .prior import Prior
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from .._arrays import Floats, Ints, gram_root
-from .._checks import as_labels, as_real
+from .._support.arrays import Floats, Ints, gram_root
+from .._support.checks import as_labels, as_real
 from .prior import Prior, _data_for
 
 __all__ = ["group_log_evidence", "icl", "log_allocation_prior", "log_evidence"]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, close_gaps, frozen
-from .._checks import as_labels
+from .._support.arrays import Floats, Ints, close_gaps, frozen
+from .._support.checks import as_labels
 from ._conjugate import (
     FRAGILE,
     TOLERANCE,

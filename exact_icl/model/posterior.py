@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, softmax
 
-from .._arrays import Floats, Seed, frozen
-from .._checks import as_count, as_groups, as_rng, column_names
-from .._frames import is_positional
-from .._text import aligned, printable
+from .._support.arrays import Floats, Seed, frozen
+from .._support.checks import as_count, as_groups, as_rng, column_names
+from .._support.frames import is_positional
+from .._support.text import aligned, printable
 from ._conjugate import FRAGILE, Terms, absorb, empty_group, log_det, stacked
 from .prior import Prior, _columns_of, _data_for, _named, _reordered
 

@@ -8,8 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, frozen
-from .._checks import as_data, as_real, column_names, column_title, match_columns, reordering
+from .._support.arrays import Floats, frozen
+from .._support.checks import (
+    as_data,
+    as_real,
+    column_names,
+    column_title,
+    match_columns,
+    reordering,
+)
 
 __all__ = ["Prior"]
 

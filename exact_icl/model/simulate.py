@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Seed
-from .._checks import as_count, as_rng
+from .._support.arrays import Floats, Ints, Seed
+from .._support.checks import as_count, as_rng
 from .prior import Prior
 
 __all__ = ["Simulation", "simulate"]

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import datasets
-from .._arrays import Floats, by_first_appearance
+from .._support.arrays import Floats, by_first_appearance
 from ..model.criterion import icl
 from ..plotting import plot_clusters
 from .recipes import TRAP_PRIOR

@@ -1,6 +1,6 @@
 """The paper's tables as text."""
 
-from .._text import aligned
+from .._support.text import aligned
 from ..model.criterion import icl
 from ..search.result import Result
 from .experiments import Experiment

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import entr
 
-from .._arrays import Floats, Ints, Seed
-from .._checks import as_count, as_data, as_rng
-from .._extras import needs_sklearn
+from .._support.arrays import Floats, Ints, Seed
+from .._support.checks import as_count, as_data, as_rng
+from .._support.extras import needs_sklearn
 
 __all__ = ["Mixture", "em_mixtures"]
 

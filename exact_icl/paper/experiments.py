@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import datasets
-from .._arrays import Floats, Seed
-from .._parallel import Workers
+from .._support.arrays import Floats, Seed
+from .._support.parallel import Workers
+from ..fitting import fit_grid
 from ..model.prior import Prior
-from ..search.grid import fit_grid
 from ..search.literal import greedy_combined_icl
 from ..search.result import Result
 

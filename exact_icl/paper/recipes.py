@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Seed
+from .._support.arrays import Floats, Ints, Seed
 from ..model.prior import Prior
 from ..model.simulate import Simulation, simulate
 

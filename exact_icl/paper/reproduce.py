@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._arrays import Seed
-from .._parallel import Workers
+from .._support.arrays import Seed
+from .._support.parallel import Workers
 from . import _figures
 from ._figures import Panel
 from ._tables import table

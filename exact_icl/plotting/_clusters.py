@@ -10,10 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.stats import norm
 
-from .._arrays import Floats, Ints
-from .._checks import as_data, as_groups, column_names
-from .._frames import is_positional
-from .._telling import most_telling
+from .._describe.column_ranking import most_telling
+from .._support.arrays import Floats, Ints
+from .._support.checks import as_data, as_groups, column_names
+from .._support.frames import is_positional
 from ..model.posterior import Posterior
 from ..model.prior import Prior, _columns_of, _data_for, _reordered
 from ._lettering import drawable

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from .._arrays import Floats, Ints
-from .._telling import sample
-from .._text import shortened
+from .._describe.column_ranking import sample
+from .._describe.summary import group_names
+from .._describe.variables import Reading
+from .._support.arrays import Floats, Ints
+from .._support.text import shortened
 from ..clustering._options import Keys, places
-from ..clustering._summary import group_names
-from ..clustering._variables import Reading
 from ._lettering import drawable
 from ._profiles import plot_profiles
 from ._style import MOST_IN_LEGEND, axes_or_new, colour, list_groups, marker

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from matplotlib import font_manager, rcParams
 
-from .._text import printable
+from .._support.text import printable
 
 # Enough of the missing characters to recognise their script.
 _MOST_QUOTED = 8

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
-from .._checks import as_groups
+from .._support.checks import as_groups
 from ._lettering import drawable
 from ._style import axes_or_new, colour
 

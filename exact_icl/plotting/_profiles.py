@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from .._checks import as_count
-from .._text import shortened
-from ..clustering._lines import Line, shaded
+from .._describe.lines import Line, shaded
+from .._support.checks import as_count
+from .._support.text import shortened
 from ._lettering import drawable
 from ._searches import draw_icl
 from ._style import axes_or_new

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..profiles import Profile
+from ..fitting import Profile, Sensitivity
 from ..search.hierarchy import Hierarchy
 from ..search.result import Result
-from ..sensitivity import Sensitivity
 from ._lettering import drawable
 from ._style import axes_or_new, colour
 

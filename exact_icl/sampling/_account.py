@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._text import aligned
+from .._support.arrays import Floats, Ints
+from .._support.text import aligned
 from ._diagnostics import LEAST_ESS, MOST_R_HAT, Diagnostic
 
 # A number of groups less probable than this is left out of the printed table.

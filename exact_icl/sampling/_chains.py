@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._arrays import Floats, Ints, close_gaps
+from .._support.arrays import Floats, Ints, close_gaps
 from ._model import Model
 from ._moves import metropolis_hastings, reallocate, split_or_merge
 from ._target import Chains, Target

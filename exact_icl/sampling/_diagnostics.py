@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, stats
 from scipy.special import ndtri
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 #: Chains disagree when the spread of them all is this many times the spread within one.
 MOST_R_HAT = 1.05

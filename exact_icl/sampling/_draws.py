@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import frozen
+from .._support.arrays import frozen
 from ._account import Run
 from ._chains import Stretch
 from ._diagnostics import Diagnostic, diagnose, effective_size

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 from ..families import Family
 from ..families._arithmetic import chunks
 from ..families._partition import group_terms

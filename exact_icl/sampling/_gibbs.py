@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import softmax
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ..families import FamilyPartition
 from ..model.partition import Partition
 from ._prior import PartitionPrior

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, Seed
-from .._checks import as_known, column_names, match_columns
-from .._frames import as_frame
+from .._support.arrays import Floats, Ints, Seed
+from .._support.checks import as_known, column_names, match_columns
+from .._support.frames import as_frame
 from ..families import Family, Gaussian
+from ..fitting import fit
 from ..model.prior import Prior, _reordered
-from ..search.fast import fit
 from ._prior import PartitionPrior
 
 # The paper's choice, for a family, which has no α of its own.

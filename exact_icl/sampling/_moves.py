@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_expit, softmax
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 from ._target import Chains, Target, members, of_rows, sizes, without_gaps
 
 # The share of merges whose second group is chosen blindly, so that any split can be undone.

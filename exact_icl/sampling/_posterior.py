@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import logsumexp
 
-from .._arrays import Bools, Floats, Ints
-from .._checks import as_groups
+from .._support.arrays import Bools, Floats, Ints
+from .._support.checks import as_groups
 from ..families._arithmetic import chunks
 from ._account import Account, Firmness, GroupFirmness, Run
 from ._model import Model

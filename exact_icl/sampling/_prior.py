@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.special import gammaln, logsumexp
 
-from .._arrays import Floats
-from .._checks import as_count, as_real
+from .._support.arrays import Floats
+from .._support.checks import as_count, as_real
 from ..model._allocation import count_term
 
 # Sums over k stop this far beyond the number of rows, and the prior must have run out by then.

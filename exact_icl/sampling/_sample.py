@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Ints, Seed
-from .._checks import as_count, as_rng
-from .._parallel import Workers, draw_seeds, run_all
+from .._support.arrays import Ints, Seed
+from .._support.checks import as_count, as_rng
+from .._support.parallel import Workers, draw_seeds, run_all
 from ..families import Family
 from ..model.prior import Prior
 from ..search._restarts import given_start

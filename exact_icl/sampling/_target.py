@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 from ..families import Product
 from ..families._arithmetic import Arithmetic
 from ..families._partition import group_terms

@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Ints, Seed, close_gaps
-from .._checks import as_count, as_labels
-from .._parallel import Workers, draw_seeds, run_all
+from .._support.arrays import Ints, Seed, close_gaps
+from .._support.checks import as_count, as_labels
+from .._support.parallel import Workers, draw_seeds, run_all
 from ..model.partition import TOLERANCE
 
 Scored = TypeVar("Scored")

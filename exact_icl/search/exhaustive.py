@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Ints
-from .._checks import as_known
+from .._support.arrays import Bools, Ints
+from .._support.checks import as_known
 from ..model._allocation import count_term, size_term
 from ..model.criterion import _group_log_evidence
 from ..model.prior import Prior, _data_for

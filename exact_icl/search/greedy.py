@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Ints
+from .._support.arrays import Ints
 from ..model.partition import FullPartition, Partition
 
 __all__ = ["algorithm_1", "algorithm_2"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, by_first_appearance
-from .._checks import as_groups
+from .._support.arrays import Floats, Ints, by_first_appearance
+from .._support.checks import as_groups
 from ..model.partition import Partition
 from ..model.prior import Prior
 from .merging import best_merge

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, Seed
-from .._checks import as_count, as_known, as_real
-from .._parallel import Workers
+from .._support.arrays import Floats, Ints, Seed
+from .._support.checks import as_count, as_known, as_real
+from .._support.parallel import Workers
 from ..model.partition import FullPartition, Partition, _Evaluator
 from ..model.prior import Prior, _data_for
 from ._restarts import best_of, given_start, random_start

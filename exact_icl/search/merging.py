@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Ints
-from .._checks import as_known
+from .._support.arrays import Ints
+from .._support.checks import as_known
 from ..model.partition import TOLERANCE, FullPartition, Partition
 
 __all__ = ["best_merge", "merge_groups"]

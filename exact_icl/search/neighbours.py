@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import distance
 
-from .._arrays import Floats, Ints
-from .._checks import as_data
+from .._support.arrays import Floats, Ints
+from .._support.checks import as_data
 
 __all__ = ["nearest_first"]
 

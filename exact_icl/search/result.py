@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints, by_first_appearance, close_gaps, frozen, keeping_classes
+from .._support.arrays import Floats, Ints, by_first_appearance, close_gaps, frozen, keeping_classes
 from ..model.criterion import icl
 from ..model.prior import Prior
 

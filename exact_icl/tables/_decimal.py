@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from ._cells import Cells
 from ._limits import TableError, quoted
 from ._numbers import Readings

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
 
-from .._extras import needs_extra
+from .._support.extras import needs_extra
 from . import _limits
 from ._cells import Cells
 from ._delimiter import sample

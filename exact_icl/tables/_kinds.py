@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ._limits import quoted
 from ._numbers import is_missing, read_numbers
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._support.arrays import Bools, Floats
 
 _GROUPERS = " \u00a0\u202f\u2009'’"
 _SYMBOLS = "$€£¥%"

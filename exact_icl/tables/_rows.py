@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._support.arrays import Bools, Floats
 from ._cells import Cells
 from ._limits import TableError, flag_value, listed, quoted
 from ._numbers import is_flagged, is_missing, is_number, is_would_be_number, mistyped

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints
 from ._cells import Cells
 from ._choice import position
 from ._kinds import levels

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from .._files import replacing
+from .._support.files import replacing
 from ._cells import distinct_names
 from ._numbers import is_flagged, is_missing, is_number
 from ._table import Table

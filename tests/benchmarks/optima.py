@@ -10,8 +10,8 @@ from exact_icl._engine.atoms import VIEWS
 from exact_icl._engine.cuts import ORDERINGS
 from exact_icl._engine.proposals import PROPOSALS
 from exact_icl._engine.settings import Settings
-from exact_icl._text import aligned
-from exact_icl.search import fast
+from exact_icl._support.text import aligned
+from exact_icl.fitting import _fit
 
 from .measure import geometric_mean, timed
 from .problems import load_sets, references, with_fixed_prior
@@ -42,7 +42,7 @@ VARIANTS = {part: [part] for part in SWITCHES} | {
 def fit_without(parts, x, model, seed):
     """Run ``fit`` with some parts switched off. ``model`` is a prior or a survey of the columns."""
     settings = Settings(without=frozenset(parts))
-    return fast._run(x, model, np.full(len(x), -1), (1, len(x)), settings, False, seed)
+    return _fit._run(x, model, np.full(len(x), -1), (1, len(x)), settings, False, seed)
 
 
 def against_longer_search(folders, seeds):

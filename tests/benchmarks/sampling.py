@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from exact_icl import Partition, Prior, fit
-from exact_icl._text import aligned
+from exact_icl._support.text import aligned
 from exact_icl.families import Categorical, Counts, Diagonal, Product
 from exact_icl.model.simulate import simulate
 from exact_icl.paper.experiments import experiment

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
 from exact_icl import cluster
-from exact_icl._text import aligned
+from exact_icl._support.text import aligned
 from exact_icl.clustering import combined
 from tests.shapes import SHAPES
 

@@ -6,9 +6,9 @@ from functools import partial
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from exact_icl import datasets, fit
-from exact_icl._learning.gaussian_prior import MANY_COLUMNS, survey
-from exact_icl._text import aligned
-from exact_icl.sensitivity import adjusted_rand_index
+from exact_icl._engine.gaussian_prior import MANY_COLUMNS, survey
+from exact_icl._support.text import aligned
+from exact_icl.fitting import adjusted_rand_index
 
 from .measure import geometric_mean, timed
 from .optima import fit_without

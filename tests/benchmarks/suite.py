@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.mixture import BayesianGaussianMixture
 
 from exact_icl import fit, greedy_combined_icl, greedy_icl, icl
-from exact_icl._text import aligned
-from exact_icl.sensitivity import adjusted_rand_index
+from exact_icl._support.text import aligned
+from exact_icl.fitting import adjusted_rand_index
 
 from .measure import geometric_mean, peak_megabytes, timed
 from .optima import NEAR

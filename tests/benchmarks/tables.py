@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from exact_icl import cluster, datasets
-from exact_icl._text import aligned
-from exact_icl.sensitivity import adjusted_rand_index
+from exact_icl._support.text import aligned
+from exact_icl.fitting import adjusted_rand_index
 from tests import arrays
 from tests.clustering.clouds import CLOUDS, with_gaps
 

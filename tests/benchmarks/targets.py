@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from exact_icl import Partition, Prior, fit, icl
-from exact_icl._text import aligned
+from exact_icl._support.text import aligned
 from exact_icl.model.simulate import simulate
 from exact_icl.paper.experiments import experiment
 from exact_icl.search.exhaustive import exhaustive_icl

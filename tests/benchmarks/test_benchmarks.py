@@ -8,7 +8,7 @@ from exact_icl._engine.search import cross, search
 from exact_icl._engine.settings import Settings
 from exact_icl.families import Gaussian
 from tests.benchmarks import optima, problems, speed, suite, tables
-from tests.families.test_engine import state_of
+from tests.engine.test_engine import state_of
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from exact_icl import Prior, datasets, fit, icl, storage
-from exact_icl._files import replacing
+from exact_icl._support.files import replacing
 
 GALAXY = str(datasets.path("galaxy"))
 MESSY = (

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from sklearn.metrics import adjusted_rand_score
 
 from exact_icl import Prior, cluster
-from exact_icl._learning.table.mixture import Block, Mixture
+from exact_icl._table.mixture import Block, Mixture
 from exact_icl.clustering import combined
 from exact_icl.clustering._combine import SEAM, Tree, tree_of
 from exact_icl.clustering._ridges import peaks_and_saddles

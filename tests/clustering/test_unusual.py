@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from exact_icl import cluster
-from exact_icl._learning.table.mixture import Block, Mixture
+from exact_icl._table.mixture import Block, Mixture
 from exact_icl.clustering import load_model
 from exact_icl.clustering._unusual import p_values
 from exact_icl.families import Categorical, Counts, Diagonal, Gaussian

@@ -1,0 +1,1 @@
+"""A clustering in words and tables: its summary and its report."""

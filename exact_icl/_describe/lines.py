@@ -1,0 +1,152 @@
+"""A variable as lines of a table, for the terminal, the page and the profile plot alike."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.arrays import Floats, Ints
+from .._support.text import shortened
+from .variables import Variable
+
+NOTHING = "–"
+# More levels than this are not given a line each.
+_MOST_LEVELS = 8
+# A level is cut to this many characters in a cell: enough for two words, with three groups across.
+_LEVEL_WIDTH = 18
+# Figures are rounded so that there are at least this many steps between the quartiles.
+_STEPS = 5
+# The quartiles of a Gaussian are this many standard deviations apart.
+_IQR = 1.349
+
+
+class Line(NamedTuple):
+    """One fact about each group."""
+
+    title: str
+    cells: list[str]
+    brief: list[str]  # the same, without the spread
+    shifts: Floats | None = None  # from all the rows, in their standard deviations
+
+
+def lines(variable: Variable, sizes: Ints) -> list[Line]:
+    """Describe a variable in as few lines as will do: most often one."""
+    if variable.quartiles is not None:
+        found = [_numbers(variable), *shares(variable)]
+    else:
+        found = shares(variable) if len(variable.levels) <= 2 else [_commonest(variable)]
+    gaps = 1 - variable.observed / sizes
+    if gaps.max() > 1 / 2:  # the figures above then speak for a minority of some group
+        cells = [percent(share) for share in gaps]
+        found.append(Line(f"{variable.name} missing", cells, cells))
+    return found
+
+
+def stacked(variable: Variable, sizes: Ints) -> list[Line]:
+    """Return the same lines, with each spread below its median so that more groups fit."""
+    found = []
+    for title, cells, brief, _ in lines(variable, sizes):
+        rest = [cell[len(first) :].lstrip(", ") for cell, first in zip(cells, brief, strict=True)]
+        found += [Line(title, brief, brief)] + [Line("", rest, rest)] * any(rest)
+    return found
+
+
+def shaded(variable: Variable, most_levels: int) -> list[Line]:
+    """Describe a variable in lines that each have shifts."""
+    numbers = [] if variable.quartiles is None else [_numbers(variable)]
+    return numbers + shares(variable, most_levels)
+
+
+def shares(variable: Variable, most: int = _MOST_LEVELS) -> list[Line]:
+    """Return each group's share of some levels: of one in two, or of those that vary most."""
+    counts, observed = variable.counts, variable.observed[:, None]
+    overall = counts.sum(axis=0) / max(observed.sum(), 1)
+    each = counts / np.where(observed, observed, np.nan)
+    varying = np.argsort(-np.nansum(observed * (each - overall) ** 2, axis=0), kind="stable")
+    either = variable.quartiles is None and len(variable.levels) == 2
+    found = []
+    for i in [1] if either else np.sort(varying[:most]):
+        cells = [percent(share) for share in each[:, i]]
+        shifts = (each[:, i] - overall[i]) / (np.sqrt(overall[i] * (1 - overall[i])) or 1)
+        found.append(Line(f"{variable.name} = {variable.levels[i]}", cells, cells, shifts))
+    return found
+
+
+def tabulated(variable: Variable, sizes: Ints, otherwise: Callable = lines) -> list[Line]:
+    """Count the rows with each level, if there are few levels."""
+    if variable.quartiles is not None or len(variable.levels) > _MOST_LEVELS:
+        return otherwise(variable, sizes)
+    columns = ([f"{count:,}" for count in counts] for counts in variable.counts.T)
+    return [
+        Line(f"{variable.name} = {level}", cells, cells)
+        for level, cells in zip(variable.levels, columns, strict=True)
+    ]
+
+
+def percent(share: float) -> str:
+    """Write a share, with 0% and 100% kept for none and all."""
+    if math.isnan(share):
+        return NOTHING
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _numbers(variable: Variable) -> Line:
+    quartiles, overall = variable.quartiles, variable.overall
+    assert quartiles is not None
+    assert overall is not None
+    cells, medians = map(list, zip(*_written(quartiles), strict=True))
+    away = quartiles[:, 1] - overall[1]
+    spread = (overall[2] - overall[0]) / _IQR or np.fmax.reduce(np.abs(away)) or 1
+    return Line(variable.name, cells, medians, away / spread)
+
+
+def _written(quartiles: Floats) -> Iterator[tuple[str, str]]:
+    """Write each group's quartiles, and its median alone, as finely as its spread warrants.
+
+    Groups of a similar spread get the same number of decimals, so that they line up.
+    """
+    size, spread = np.abs(quartiles[:, 1]), quartiles[:, 2] - quartiles[:, 0]
+    # A group with one value borrows the others' spread, but is never rounded away.
+    others = np.median(spread[spread > 0]) if (spread > 0).any() else size / 1e4
+    spread = np.where(spread > 0, spread, np.where(size > 0, np.minimum(size, others), others))
+    spread = np.where(spread > 0, spread, 1)
+    places = np.maximum(
+        -np.floor(np.log10(spread / _STEPS)).astype(int), np.where(size < 1e7, 0, -400)
+    )
+    usual = int(np.median(places[~np.isnan(size)])) if not np.isnan(size).all() else 0
+    places[np.abs(places - usual) <= 1] = usual
+    texts = [
+        [_number(round(value, int(p))) for value in row]
+        for row, p in zip(quartiles.tolist(), places, strict=True)
+    ]
+    alike = [row for row, p in zip(texts, places, strict=True) if p == usual]
+    if not any("e" in text for row in alike for text in row):
+        decimals = max((len(text.partition(".")[2]) for row in alike for text in row), default=0)
+        for row in alike:
+            row[:] = (f"{float(text):.{decimals}f}" for text in row)
+    for low, median, high in texts:
+        if median == "nan":
+            yield NOTHING, NOTHING
+        else:
+            yield median if low == high else f"{median} [{low}, {high}]", median
+
+
+def _number(value: float) -> str:
+    plain = f"{value + 0:.15g}"
+    return min(plain, np.format_float_scientific(value, trim="-"), key=len) if plain[7:] else plain
+
+
+def _commonest(variable: Variable) -> Line:
+    """Name each group's commonest level, and the next too if the first is no majority."""
+    cells, brief = [], []
+    for counts, observed in zip(variable.counts, variable.observed, strict=True):
+        top = np.argsort(-counts, kind="stable")[: 1 + (2 * counts.max() <= observed)]
+        named = [
+            f"{shortened(variable.levels[i], _LEVEL_WIDTH)} ({percent(counts[i] / observed)})"
+            for i in top
+            if counts[i]
+        ] or [NOTHING]
+        cells.append(", ".join(named))
+        brief.append(named[0])
+    return Line(variable.name, cells, brief)

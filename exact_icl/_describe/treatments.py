@@ -1,0 +1,64 @@
+"""What was chosen for the columns, with those that were treated alike put together."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..clustering._columns import ColumnChoice, _listed
+
+_TRANSFORMS = {
+    "log": "On a log scale",
+    "sqrt": "On a square-root scale",
+    "cbrt": "On a cube-root scale",
+}
+
+
+class Treatment(NamedTuple):
+    what: str
+    options: list[str]  # those that overrule it
+    columns: list[str]
+
+
+def treatments(columns: Sequence[ColumnChoice]) -> list[Treatment]:
+    found: dict[tuple[int, str], Treatment] = {}
+    for column in columns:
+        for rank, what, options, detail in _choices(column):
+            alike = found.setdefault((rank, what), Treatment(what, [], []))
+            alike.options.extend(option for option in options if option not in alike.options)
+            alike.columns.append(column.name + f" ({detail})" * bool(detail))
+    return [found[key] for key in sorted(found)]
+
+
+def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], str]]:
+    """Yield each choice: its place in the list, its words, its options and this column's part."""
+    if column.reason:
+        yield 8, f"Left out ({column.reason})", _bringing_back(column.reason), ""
+        return
+    if column.kind == "numbers":
+        how = "correlated" if column.correlated else "independent"
+        yield 0, f"Numbers, {how} within a group", ("covariance", "categorical", "counts"), ""
+    elif column.kind == "counts":
+        yield 1, "Counts", (), ""
+    elif column.dummy:
+        yield 2, "Dummies that spell out a factor", ("categorical",), ""
+    else:
+        yield 2, "Categories", ("numeric",) * all(map(_is_number, column.levels)), ""
+    if column.transform != "none":
+        yield 3, _TRANSFORMS[column.transform], ("transform",), ""
+    if column.special:
+        yield 4, "With a value that is no measurement", ("special",), _listed(column.special)
+    if column.missing_codes:
+        yield 5, "With a value taken as missing", ("special",), _listed(column.missing_codes)
+    if column.n_missing:
+        yield 6, "With missing cells", (), f"{column.n_missing:,}"
+    if not column.relevant:
+        yield 7, "With no bearing on the groups", ("relevant",), ""
+
+
+def _bringing_back(reason: str) -> tuple[str, ...]:
+    if reason.startswith(("text", "categories", "class labels", "nearly as many")):
+        return ("categorical",)
+    return ("numeric",) * reason.startswith(("a linear", "an ID", "row numbers"))
+
+
+def _is_number(level: str) -> bool:
+    return level.lstrip("-").replace(".", "", 1).isdecimal()

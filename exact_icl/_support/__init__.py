@@ -1,0 +1,1 @@
+"""Array types, checks, text, files, progress and workers. Nothing here knows any statistics."""
