@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -139,8 +139,7 @@ def learn_prior(
         state = maximise(
             dear, z, rng, learn=True, distinct=distinct, cheap=cheap if helps else None
         )
-    assert isinstance(state.problem.family, Gaussian)
-    prior = state.problem.family.prior
+    prior = cast(Gaussian, state.problem.family).prior
     if sheared:  # the shear has determinant 1, so the ICL is the same on either side of it
         back = np.linalg.inv(shear)
         prior = Prior(

@@ -24,7 +24,7 @@ def extend(found: State, rows: Ints, problem: Problem, z: Ints) -> tuple[Ints, F
     Also return how well each row fits its group.
     """
     problem.report("Assigning all the rows")
-    whole = problem.family._arithmetic(problem.x)
+    whole = problem.family.arithmetic(problem.x)
     sums = whole.take(rows).totals(found.z)
     labels, fit = np.empty(len(z), np.intp), np.empty(len(z))
     for some in chunks(len(z), max(found.k, problem.x.shape[1])):

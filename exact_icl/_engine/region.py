@@ -32,7 +32,7 @@ class Region:
         self.z, self.pinned = local[state.z[self.rows]], state.problem.pinned[self.rows]
         self._any_pinned = self.pinned.any()
         self.m, self.x = len(self.rows), state.problem.x[self.rows]
-        self.arithmetic = state.problem.family._arithmetic(self.x, careful=False)
+        self.arithmetic = state.problem.family.arithmetic(self.x, careful=False)
 
     @property
     def n_rivals(self) -> int:

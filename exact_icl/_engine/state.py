@@ -58,7 +58,7 @@ class State:
 
     @classmethod
     def of(cls, problem: Problem, z: Ints) -> "State":
-        rows = problem.family._arithmetic(problem.x)
+        rows = problem.family.arithmetic(problem.x)
         sums = np.vstack([rows.totals(z), rows.take(slice(0)).total()])
         terms = group_terms(rows, sums, problem.alpha)
         return cls(problem, rows, z, sums, terms, np.full((len(sums), len(sums)), np.nan))

@@ -8,19 +8,15 @@ if it was rounded, and its group's conditional Gaussian if it is missing. By Jen
 whatever q is. A group's sums are its size, its mean and a root of its scatter, as in ``Roots``.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
-from scipy.special import gammaln
 
 from .._engine.gaussian_prior import ALPHA, TAU
 from .._support.arrays import Bools, Floats, Ints, gram_root, triangular_inverse
 from ..families import Gaussian
-from ..families._arithmetic import chunks
-from ..families._gaussian_arithmetic import Roots, _quick_root
+from ..families._gaps import Guide, fill_gaps
+from ..families._gaussian_arithmetic import _quick_root
 from ..families._optimise import LEAST_FREEDOM
-from ..model._conjugate import Groups, log_det
+from ..model._conjugate import Groups
 from ..model.prior import Prior
 from .membership import Membership
 
@@ -28,20 +24,9 @@ from .membership import Membership
 _GAP_PASSES = 6
 
 
-class Guide(NamedTuple):
-    """The Gaussian of each group that q is taken from."""
-
-    mean: Floats  # (K, b)
-    precision: Floats  # (K, b, b)
-
-
-def arithmetic(family: Gaussian) -> Roots:
-    return Roots(family, np.empty((0, family.prior.b)))
-
-
 def posterior(family: Gaussian, sums: Floats) -> Groups:
     """Return each group's size, m_g and root of ξ_g."""
-    return arithmetic(family)._posterior(sums)[0]
+    return family._posterior(sums)
 
 
 def narrowed(sums: Floats, keep: Bools) -> Floats:
@@ -103,7 +88,7 @@ def _expected_sums(
     weight = np.concatenate([weights[gappy[rows]] for rows, weights in members])
     filled = x[np.concatenate([rows[gappy[rows]] for rows, _ in members])]
     doubt, entropy = np.zeros(k * b * b), 0.0
-    for some, gaps, covariance in _fill(filled, group, guide) if guide else ():
+    for some, gaps, covariance in fill_gaps(filled, group, guide) if guide else ():
         place = (group[some, None, None] * b + gaps[:, :, None]) * b + gaps[:, None]
         doubt += np.bincount(place.ravel(), (weight[some] * covariance.T).T.ravel(), len(doubt))
         entropy += weight[some] @ np.linalg.slogdet(2 * np.pi * np.e * covariance)[1] / 2
@@ -124,50 +109,9 @@ def _expected_sums(
 
 def draw_gaps(x: Floats, labels: Ints, guide: Guide, rng: np.random.Generator) -> None:
     """Fill each missing cell with a draw from q, in place."""
-    for some, gaps, covariance in _fill(x, labels, guide):
+    for some, gaps, covariance in fill_gaps(x, labels, guide):
         noise = np.linalg.cholesky(covariance) @ rng.standard_normal((*gaps.shape, 1))
         x[some[:, None], gaps] += noise[..., 0]
-
-
-def log_predictive(family: Gaussian, sums: Floats, x: Floats) -> Floats:
-    """Return each group's Student-t density of the observed cells of each row, of shape (K, m)."""
-    (size, mean, root), (m, b), prior = posterior(family, sums), x.shape, family.prior
-    k, whitener, seen = len(size), triangular_inverse(root), b - np.isnan(x).sum(axis=1)
-    y, log_det_seen = np.tile(x, (k, 1)), log_det(root).repeat(m)
-    if (seen < b).any():
-        # At their conditional means, the missing cells add nothing to the Mahalanobis distance.
-        guide = Guide(mean, whitener @ whitener.swapaxes(1, 2))
-        for some, _, covariance in _fill(y, np.arange(k).repeat(m), guide):
-            log_det_seen[some] -= np.linalg.slogdet(covariance)[1]
-    whitened = (y.reshape(k, m, b) - mean[:, None]) @ whitener
-    q = np.einsum("gij,gij->gi", whitened, whitened)
-    freedom, shrink = (prior.nu + size - b + 1)[:, None], family._student.shrink(size)[:, None]
-    return (
-        (gammaln((freedom + np.arange(b + 1)) / 2) - gammaln(freedom / 2))[:, seen]
-        + seen / 2 * np.log(shrink / np.pi)
-        - log_det_seen.reshape(k, m) / 2
-        - (freedom + seen) / 2 * np.log1p(shrink * q)
-    )
-
-
-def _fill(x: Floats, group: Ints, guide: Guide) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Set each row's gaps to their conditional mean in its group, in place.
-
-    For each batch of p rows with m gaps each, yield the rows, the gaps' columns, of shape (p, m),
-    and their conditional covariance, of shape (p, m, m).
-    """
-    missing = np.isnan(x)
-    count = missing.sum(axis=1)
-    for m in np.unique(count[count > 0]).tolist():
-        alike = np.flatnonzero(count == m)
-        for rows in (alike[some] for some in chunks(len(alike), m * x.shape[1])):
-            gaps, g = np.nonzero(missing[rows])[1].reshape(-1, m), group[rows, None]
-            offset = np.where(missing[rows], 0, x[rows] - guide.mean[group[rows]])
-            of_gaps = guide.precision[g, gaps]
-            covariance = np.linalg.inv(np.take_along_axis(of_gaps, gaps[:, None], axis=2))
-            shift = covariance @ (of_gaps @ offset[:, :, None])
-            x[rows[:, None], gaps] = guide.mean[g, gaps] - shift[..., 0]
-            yield rows, gaps, covariance
 
 
 def _root(matrix: Floats) -> Floats:

@@ -11,7 +11,6 @@ from ..families import Categorical, Counts, Diagonal, Gaussian
 from ..families._arithmetic import chunks
 from ..families._optimise import LEAST_FREEDOM
 from ..model.prior import Prior
-from . import correlated
 from .features import Cells, Feature
 from .membership import Membership
 
@@ -28,30 +27,22 @@ class Block(NamedTuple):
 
     def learned(self) -> "Block":
         """Return the block with the hyperparameters that maximise its evidence."""
-        if isinstance(self.family, Gaussian):
-            groups = correlated.arithmetic(self.family).unpacked(self.sums)
-            return self._replace(family=self.family._learned(*groups))
-        return self._replace(family=self.family._learned(self.sums))
+        return self._replace(family=self.family.learn_from_sums(self.sums))
 
     def evidence(self) -> float:
         return float(self.by_group().sum())
 
     def by_group(self) -> Floats:
         """Return the log evidence of each group."""
-        if isinstance(self.family, Gaussian):
-            return correlated.arithmetic(self.family).evidence(self.sums)
-        return self.family.log_evidence(self.sums)
+        return self.family.log_evidence_by_group(self.sums)
 
     def by_column(self) -> Floats:
         """Return the log evidence of each column, if they are independent."""
-        return self.family._by_column(self.sums).sum(axis=0)
+        return self.family.log_evidence_by_column(self.sums).sum(axis=0)
 
     def log_predictive(self, x: Floats) -> Floats:
         """Return each group's log density of each row's observed cells, of shape (K, m)."""
-        if isinstance(self.family, Gaussian):
-            return correlated.log_predictive(self.family, self.sums, x[:, self.columns])
-        counted = np.column_stack([np.zeros(len(self.sums)), self.sums])
-        return self.family._arithmetic(x[:, self.columns]).predictive(counted)
+        return self.family.log_predictive_observed(self.sums, x[:, self.columns])
 
 
 class Mixture(NamedTuple):
@@ -66,10 +57,7 @@ class Mixture(NamedTuple):
         assert self.ranges is not None
         total = np.zeros(len(x))
         for block in self.blocks:
-            if isinstance(block.family, Gaussian | Diagonal):
-                total -= ~np.isnan(x[:, block.columns]) @ np.log(self.ranges[block.columns])
-            else:
-                total += block._replace(sums=0 * block.sums[:1]).log_predictive(x)[0]
+            total += block.family.log_background(x[:, block.columns], self.ranges[block.columns])
         return total
 
     def log_joint(self, x: Floats) -> Floats:

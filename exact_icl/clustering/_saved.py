@@ -14,9 +14,9 @@ from .._support.documents import MODEL, write_line
 from .._support.json_fields import Field
 from .._table.features import Feature
 from .._table.mixture import Block, Mixture
-from ..families import Gaussian
+from ..families._saving import MOST_ROWS, WEIGHT
 from ._classifier import Classifier
-from ._saved_blocks import MOST_ROWS, WEIGHT, block_fields, read_block
+from ._saved_blocks import block_fields, read_block
 
 _LABELS_BELOW = np.iinfo(np.intp).max + 1
 # The range of a length on a column's own scale. Its reciprocal must be a float too.
@@ -155,7 +155,7 @@ def _transformed(feature: Feature, field: Field) -> Feature:
 
 def _placed(features: list[Feature], blocks: Sequence[Block]) -> list[Feature]:
     """Mark the features that the blocks describe, after checking that none is there twice."""
-    full = {j: isinstance(b.family, Gaussian) for b in blocks for j in b.columns.tolist()}
+    full = {j: b.family.full_covariance for b in blocks for j in b.columns.tolist()}
     if len(full) < sum(len(block.columns) for block in blocks):
         raise ValueError("the blocks hold a variable twice")
     kinds: dict[int, list[str]] = {}

@@ -1,16 +1,24 @@
 """Categories, under a Dirichlet prior."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
+from scipy.special import gammaln, kl_div
 
 from .._support.arrays import Bools, Floats, Ints, frozen
 from .._support.checks import as_count
+from .._support.json_fields import Field
 from ._arithmetic import Arithmetic
 from ._family import Family, positive, refuse_cells, with_gaps
 from ._optimise import best_strength
+from ._ridgeline import geometric_path
+from ._saving import MOST_ROWS, WEIGHT, as_json
+
+# Chernoff's bound holds at any exponent, so a coarse grid costs only a little power. Small ones
+# suit thousands of columns, and large ones the rarest level of a single column.
+_EXPONENTS = np.append(0, np.geomspace(1 / 64, 64, 37))[:, None]
 
 
 class Categorical(Family):
@@ -44,6 +52,8 @@ class Categorical(Family):
     array([3., 1., 2.])
     """
 
+    saved_name, saved_kinds = "categorical", ("categories", "special")
+
     def __init__(self, levels: Sequence[int], beta: ArrayLike = 1.0) -> None:
         if np.ndim(levels) != 1 or not len(levels):
             raise ValueError(f"levels must hold a number for each column, not {levels!r}.")
@@ -67,25 +77,56 @@ class Categorical(Family):
         return indicators
 
     def log_evidence(self, sums: Floats) -> Floats:
-        return self._by_column(sums).sum(axis=-1)
+        return self.log_evidence_by_column(sums).sum(axis=-1)
 
     def learn(self, x: Floats, z: Ints) -> "Categorical":
-        return self._learned(self._arithmetic(x).totals(z)[:, 1:])
+        return self.learn_from_sums(self.arithmetic(x).totals(z)[:, 1:])
 
     def positions(self, x: Floats) -> Floats:
         indicators = self.statistics(x)
         return np.where(np.isnan(x).repeat(self.levels, axis=1), self._shares(0), indicators)
 
-    def _learned(self, sums: Floats) -> "Categorical":
+    def learn_from_sums(self, sums: Floats) -> "Categorical":
         # One row for each level on average, so that the strength means the same in every column.
         counts = sums.sum(axis=0) + 1
         unit = counts * (self.levels / self._totals(counts)).repeat(self.levels)
         strength = best_strength(lambda s: self._by_column(sums, s * unit).sum())
         return Categorical(self.levels.tolist(), strength * unit)
 
-    def _by_column(self, sums: Floats, beta: Floats | None = None) -> Floats:
-        """Return the log evidence of each column, of shape (…, b)."""
-        beta = self.beta if beta is None else beta
+    def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+        return _Tallies(self, x, careful)
+
+    def log_evidence_by_column(self, sums: Floats) -> Floats:
+        return self._by_column(sums, self.beta)
+
+    def p_values(self, sums: Floats, x: Floats) -> Floats:
+        """The cells are one part, since no level of a single column need be rare.
+
+        By Chernoff's bound, P(f(X) ≤ f(x)) ≤ f(x)^s E[f(X)^−s] for any s ≥ 0.
+        """
+        log_p, seen = np.log(self._shares(sums)), ~np.isnan(x)
+        log_moments = np.logaddexp.reduceat((1 - _EXPONENTS) * log_p, self._starts, axis=1)
+        log_f = (seen * log_p[self._starts + np.nan_to_num(x).astype(np.intp)]).sum(axis=1)
+        bound = (_EXPONENTS * log_f + log_moments @ seen.T).min(axis=0)
+        return np.where(seen.any(axis=1), np.exp(np.minimum(bound, 0)), np.nan)[:, None]
+
+    def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
+        p = self._shares(sums)
+        q = geometric_path(p, self._shares(others), t)
+        q /= self._totals(q).repeat(self.levels, axis=-1)
+        return -kl_div(q, p).sum(axis=-1)
+
+    def to_fields(self, sums: Floats) -> dict[str, Any]:
+        return {"prior": as_json(beta=self.beta), "sums": as_json(n=sums)}
+
+    @classmethod
+    def from_fields(cls, block: Field, k: int, levels: Sequence[int]) -> tuple[Family, Floats]:
+        prior, sums = block.at("prior"), block.at("sums")
+        family = cls(levels, prior.at("beta").numbers((sum(levels),), *WEIGHT))
+        return family, sums.at("n").numbers((k, sum(levels)), 0, MOST_ROWS)
+
+    def _by_column(self, sums: Floats, beta: Floats) -> Floats:
+        """Return the log evidence of each column under the prior ``beta``, of shape (…, b)."""
         by_level, total = gammaln(beta + sums) - gammaln(beta), self._totals(beta)
         return self._totals(by_level) + (gammaln(total) - gammaln(total + self._totals(sums)))
 
@@ -97,9 +138,6 @@ class Categorical(Family):
         left = np.maximum(sums - less, 0)
         seen = np.maximum(self._totals(np.zeros_like(self.beta) + sums) - less, 0)
         return (self.beta + left) / (self._totals(self.beta) + seen).repeat(self.levels, axis=-1)
-
-    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
-        return _Tallies(self, x, careful)
 
 
 class _Tallies(Arithmetic):

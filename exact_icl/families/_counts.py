@@ -1,12 +1,18 @@
 """Counts, under a Gamma–Poisson model."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
+from scipy.special import betainc, gammaln, kl_div
 
 from .._support.arrays import Floats, Ints
+from .._support.json_fields import Field
 from ._family import Family, positive, refuse_cells, with_gaps
 from ._optimise import best_strength
+from ._ridgeline import geometric_path
+from ._saving import MOST_ROWS, POSITIVE, WEIGHT, as_json
 
 
 class Counts(Family):
@@ -37,6 +43,8 @@ class Counts(Family):
     array([0.5  , 0.25 , 0.125])
     """
 
+    saved_name, saved_kinds = "poisson", ("counts",)
+
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
         b = max(np.size(shape), np.size(rate), 1)
         self.shape, self.rate = positive(shape, "shape", b), positive(rate, "rate", b)
@@ -54,23 +62,22 @@ class Counts(Family):
         return np.hstack([~np.isnan(x), counts, gammaln(counts + 1)])
 
     def log_evidence(self, sums: Floats) -> Floats:
-        return self._by_column(sums).sum(axis=-1)
+        return self.log_evidence_by_column(sums).sum(axis=-1)
 
     def learn(self, x: Floats, z: Ints) -> "Counts":
-        return self._learned(self._arithmetic(x).totals(z)[:, 1:])
+        return self.learn_from_sums(self.arithmetic(x).totals(z)[:, 1:])
 
     def positions(self, x: Floats) -> Floats:
         # Twice the square root of a Poisson count has a variance near 1, whatever its mean.
         return 2 * np.sqrt(np.where(np.isnan(x), self.shape / self.rate, x))
 
-    def _learned(self, sums: Floats) -> "Counts":
+    def learn_from_sums(self, sums: Floats) -> "Counts":
         seen, total, _ = np.split(sums.sum(axis=0), 3)
         mean = (total + 1) / (seen + 1)
         shape = best_strength(lambda a: Counts(a, a / mean).log_evidence(sums).sum())
         return Counts(shape, shape / mean)
 
-    def _by_column(self, sums: Floats) -> Floats:
-        """Return the log evidence of each column, of shape (…, b)."""
+    def log_evidence_by_column(self, sums: Floats) -> Floats:
         seen, total, log_factorials = np.split(sums, 3, axis=-1)
         return (
             (gammaln(self.shape + total) - gammaln(self.shape))
@@ -78,3 +85,36 @@ class Counts(Family):
             - total * np.log(self.rate + seen)
             - log_factorials
         )
+
+    def p_values(self, sums: Floats, x: Floats) -> Floats:
+        """Each cell is a part, with twice the smaller tail of its negative binomial."""
+        shape, rate = self._posterior(sums)
+        at_most = betainc(shape, x + 1, rate / (rate + 1))
+        at_least = np.where(x == 0, 1, betainc(np.maximum(x, 1), shape, 1 / (rate + 1)))
+        return np.minimum(2 * np.minimum(at_most, at_least), 1)
+
+    def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
+        mean, other_means = np.divide(*self._posterior(sums)), np.divide(*self._posterior(others))
+        return -kl_div(geometric_path(mean, other_means, t), mean).sum(axis=-1)
+
+    def to_fields(self, sums: Floats) -> dict[str, Any]:
+        n, total, log_factorials = np.hsplit(sums, 3)
+        return {
+            "prior": as_json(shape=self.shape, rate=self.rate),
+            "sums": as_json(n=n, total=total, log_factorials=log_factorials),
+        }
+
+    @classmethod
+    def from_fields(cls, block: Field, k: int, levels: Sequence[int]) -> tuple[Family, Floats]:
+        prior, sums, b = block.at("prior"), block.at("sums"), len(levels)
+        shape = prior.at("shape").numbers((b,), *WEIGHT)
+        rate = prior.at("rate").numbers((b,), *POSITIVE)
+        n = sums.at("n").numbers((k, b), 0, MOST_ROWS)
+        total = sums.at("total").numbers((k, b), 0)
+        log_factorials = sums.at("log_factorials").numbers((k, b), 0)
+        return cls(shape, rate), np.hstack([n, total, log_factorials])
+
+    def _posterior(self, sums: Floats) -> tuple[Floats, Floats]:
+        """Return the shape and the rate of each mean's Gamma posterior."""
+        seen, total, _ = np.split(sums, 3, axis=-1)
+        return self.shape + total, self.rate + seen

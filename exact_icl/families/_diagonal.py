@@ -1,17 +1,21 @@
 """Independent Gaussians: a diagonal covariance matrix."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import digamma, gammaln
+from scipy.special import betainc, digamma, gammaln
 
 from .._support.arrays import Bools, Floats, Ints, frozen
 from .._support.checks import as_data, as_real
+from .._support.json_fields import Field
 from ..model._conjugate import FRAGILE
 from ._arithmetic import Arithmetic, chunks
-from ._family import Family, positive, with_gaps
+from ._family import Family, log_uniform, positive, with_gaps
 from ._optimise import Scales, best_scales
+from ._ridgeline import along_axes
+from ._saving import MOST_ROWS, POSITIVE, WEIGHT, as_json
 
 
 class Diagonal(Family):
@@ -47,6 +51,8 @@ class Diagonal(Family):
     array([3.14159265])
     """
 
+    saved_name, saved_kinds = "diagonal", ("numbers",)
+
     def __init__(
         self, tau: float, mu: ArrayLike, nu: float, xi: ArrayLike, *, step: ArrayLike = 1e-150
     ) -> None:
@@ -68,10 +74,67 @@ class Diagonal(Family):
         return self._by_column(sums).sum(axis=-1)
 
     def learn(self, x: Floats, z: Ints) -> Self:
-        return self._learned(self._arithmetic(x).totals(z)[:, 1:])
+        return self.learn_from_sums(self.arithmetic(x).totals(z)[:, 1:])
 
     def positions(self, x: Floats) -> Floats:
         return self._cells(x)[1] * np.sqrt(self.nu / self.xi)
+
+    def learn_from_sums(self, sums: Floats) -> Self:
+        def evaluate(scales: Scales) -> tuple[float, Scales]:
+            (n, mean, xi_g), (tau, nu, xi) = self._posterior(sums, scales), scales
+            by_tau = n / (tau + n) - (nu + n) * tau * mean**2 / xi_g
+            by_nu = digamma((nu + n) / 2) - digamma(nu / 2) - np.log(xi_g / xi)
+            by_xi = nu - (nu + n) * xi / xi_g
+            gradient = Scales(by_tau.sum() / 2, by_nu.sum() / 2, by_xi.sum(axis=0) / 2)
+            return self._by_column(sums, scales).sum(), gradient
+
+        n = int(self._posterior(sums)[0].sum(axis=0).max())
+        return self._with(
+            best_scales(evaluate, Scales(self.tau, self.nu, self.xi), 1, n, self.step)
+        )
+
+    def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+        return _Cells(self, x, careful)
+
+    def log_evidence_by_column(self, sums: Floats) -> Floats:
+        return self._by_column(sums)
+
+    def log_background(self, x: Floats, ranges: Floats) -> Floats:
+        return log_uniform(x, ranges)
+
+    def p_values(self, sums: Floats, x: Floats) -> Floats:
+        """Each cell is a part, with the two tails of its Student-t."""
+        n, mean, xi = self._posterior(sums)
+        shrink = (self.tau + n) / (self.tau + n + 1)
+        return betainc((self.nu + n) / 2, 1 / 2, xi / (xi + shrink * (x - self.mu - mean) ** 2))
+
+    def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
+        n, mean, xi = self._posterior(np.vstack([sums, others]))
+        precision = (self.nu + n) / xi
+        way = along_axes(precision[1:] / precision[0], mean[1:] - mean[0], t)
+        points = (self.mu + mean[0] + way).reshape(-1, len(self.mu))
+        return self.log_predictive_observed(sums[None], points).reshape(len(others), len(t))
+
+    def to_fields(self, sums: Floats) -> dict[str, Any]:
+        """A model file's numbers are centred, so it holds no μ."""
+        n, total, squares = np.hsplit(sums, 3)
+        return {
+            "prior": as_json(tau=self.tau, nu=self.nu, xi=self.xi),
+            "sums": as_json(n=n, total=total, squares=squares),
+        }
+
+    @classmethod
+    def from_fields(cls, block: Field, k: int, levels: Sequence[int]) -> tuple[Family, Floats]:
+        prior, sums, b = block.at("prior"), block.at("sums"), len(levels)
+        tau, nu = prior.at("tau").number(*WEIGHT), prior.at("nu").number(*WEIGHT)
+        xi = prior.at("xi").numbers((b,), *POSITIVE)
+        n = sums.at("n").numbers((k, b), 0, MOST_ROWS)
+        total = sums.at("total").numbers((k, b))
+        squares = sums.at("squares").numbers((k, b), 0)
+        # By Cauchy and Schwarz, with room for rounding.
+        if (np.abs(total) > np.sqrt(n) * np.sqrt(squares) * (1 + 1e-6)).any():
+            sums.at("total").refuse("within what n and squares allow")
+        return cls(tau, np.zeros(b), nu, xi), np.hstack([n, total, squares])
 
     def _cells(self, x: Floats) -> tuple[Bools, Floats]:
         """Return which cells are observed, and their distance from μ."""
@@ -98,23 +161,6 @@ class Diagonal(Family):
             - n / 2 * np.log(np.pi * xi)
             - (nu + n) / 2 * np.log(xi_g / xi)
         )
-
-    def _learned(self, sums: Floats) -> Self:
-        def evaluate(scales: Scales) -> tuple[float, Scales]:
-            (n, mean, xi_g), (tau, nu, xi) = self._posterior(sums, scales), scales
-            by_tau = n / (tau + n) - (nu + n) * tau * mean**2 / xi_g
-            by_nu = digamma((nu + n) / 2) - digamma(nu / 2) - np.log(xi_g / xi)
-            by_xi = nu - (nu + n) * xi / xi_g
-            gradient = Scales(by_tau.sum() / 2, by_nu.sum() / 2, by_xi.sum(axis=0) / 2)
-            return self._by_column(sums, scales).sum(), gradient
-
-        n = int(self._posterior(sums)[0].sum(axis=0).max())
-        return self._with(
-            best_scales(evaluate, Scales(self.tau, self.nu, self.xi), 1, n, self.step)
-        )
-
-    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
-        return _Cells(self, x, careful)
 
 
 class _Cells(Arithmetic):

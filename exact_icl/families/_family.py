@@ -2,7 +2,8 @@
 
 import numbers
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.arrays import Floats, Ints
 from .._support.checks import as_data
 from .._support.frames import Column, as_frame, named_column
+from .._support.json_fields import Field
 from ._arithmetic import Arithmetic
 
 
@@ -21,7 +23,8 @@ class Family(ABC):
 
     .. math:: \log f(x_g) = \text{log\_evidence}\Big(\sum_{i \in g} \text{statistics}(x_i)\Big).
 
-    The other methods have defaults. A family should not change once it is made.
+    The other methods have defaults. Any that the API reference does not list are for the package's
+    own use, and may change. A family should not change once it is made.
 
     Examples
     --------
@@ -137,9 +140,85 @@ class Family(ABC):
         spread = statistics.std(axis=0)
         return (statistics - statistics.mean(axis=0)) / np.where(spread > 0, spread, 1)
 
-    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+    # The rest is what the package asks of a family, so that it need never test a family's type.
+    # It is not public. Here a group's ``sums`` are its summed statistics, except that ``Gaussian``
+    # has a form of its own, which loses no digits. Rows ``x`` have been checked, but for gaps.
+
+    #: Whether the columns are correlated within a group.
+    full_covariance: ClassVar[bool] = False
+    #: The family's name in a model file, and the kinds of variable that it may describe there.
+    saved_name: ClassVar[str] = ""
+    saved_kinds: ClassVar[tuple[str, ...]] = ()
+
+    def count_blocks(self) -> int:
+        """Return the number of families that stand side by side in this one."""
+        return 1
+
+    def with_column_order(self, names: list[str] | None) -> "Family":
+        """Return the family for columns in this order, if it knows its columns by name."""
+        return self
+
+    def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
         """Bind the family to rows. Unless ``careful``, the result may trade digits for speed."""
         return Arithmetic(self, x, careful)
+
+    def learn_from_sums(self, sums: Floats) -> Self:
+        """Do as :meth:`learn` does, from the sums of K groups. The default learns nothing."""
+        return self
+
+    def log_evidence_by_group(self, sums: Floats) -> Floats:
+        """Return the log evidence of each of K groups."""
+        return self.log_evidence(sums)
+
+    def log_evidence_by_column(self, sums: Floats) -> Floats:
+        """Split each group's log evidence among its columns, in an array of shape (K, b).
+
+        Columns that are not known to be independent make a single term, of shape (K, 1).
+        """
+        return self.log_evidence_by_group(sums)[..., None]
+
+    def log_predictive_observed(self, sums: Floats, x: Floats) -> Floats:
+        """Return each group's log density of each row's observed cells, of shape (K, m)."""
+        return self.arithmetic(x).predictive(np.column_stack([np.zeros(len(sums)), sums]))
+
+    def log_background(self, x: Floats, ranges: Floats) -> Floats:
+        """Return a broad log density, of shape (m,), for rows that fit no group.
+
+        ``ranges`` has the range of each column of measurements. The default is the density that
+        the prior predicts.
+        """
+        empty_group = np.zeros((1, self.statistics(x[:0]).shape[1]))
+        return self.log_predictive_observed(empty_group, x)[0]
+
+    def p_values(self, sums: Floats, x: Floats) -> Floats:
+        """Return the chance that a new row of one group is as surprising as each row of ``x``.
+
+        The shape is (m, parts), for parts of a row that are independent. NaN marks a part that
+        cannot be tested, as when it is missing. The default tests nothing.
+        """
+        return np.full((len(x), 1), np.nan)
+
+    def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
+        """Return one group's log density on the way to each of H others, of shape (H, T).
+
+        ``t`` runs from 0, at the group's peak, to 1, at the other's. The default is level, so the
+        family's columns add no dip between groups.
+        """
+        return np.zeros((len(others), len(t)))
+
+    def to_fields(self, sums: Floats) -> dict[str, Any]:
+        """Return the "prior" and the "sums" of a block in a model file, as JSON values."""
+        raise ValueError(
+            f"A model file cannot hold the family {type(self).__name__}. Use pickle instead."
+        )
+
+    @classmethod
+    def from_fields(cls, block: Field, k: int, levels: Sequence[int]) -> tuple["Family", Floats]:
+        """Read a family and the sums of k groups, as :meth:`to_fields` wrote them.
+
+        ``levels`` has each column's number of categories, and so its length is b.
+        """
+        raise ValueError(f"A model file cannot hold the family {cls.__name__}. Use pickle instead.")
 
 
 def as_family(family: Any) -> Family:
@@ -200,3 +279,8 @@ def refuse_cells(bad: Any, x: Floats, rule: str) -> None:
         row, column = np.argwhere(bad)[0]
         place = f"row {row}, column {column}, counting from 0"
         raise ValueError(f"x has {x[row, column]:g} at {place}. {rule}, or NaN if it is missing.")
+
+
+def log_uniform(x: Floats, ranges: Floats) -> Floats:
+    """Return the log density of each row's observed cells, if each is uniform over its range."""
+    return -(~np.isnan(x) @ np.log(ranges))

@@ -1,19 +1,27 @@
 """The paper's model as a family: a Gaussian with a full covariance matrix."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import digamma, gammaln
+from scipy.special import betainc, digamma, gammaln
 
 from .._support.arrays import Floats, Ints, gram_root, triangular_inverse
-from ..model._conjugate import Student, empty_group, log_det
-from ..model.prior import Prior, _data_for
+from .._support.json_fields import Field
+from ..model._conjugate import Groups, Student, empty_group, log_det
+from ..model.prior import Prior, _data_for, _reordered
 from ._arithmetic import Arithmetic
-from ._family import Family, positive
+from ._family import Family, log_uniform, positive
+from ._gaps import Guide, fill_gaps
 from ._gaussian_arithmetic import BySize, Products, Roots, products_fit
 from ._optimise import Scales, best_scales
+from ._ridgeline import along_axes
+from ._saving import MOST_ROWS, WEIGHT, as_json
+
+# A ``Prior`` needs an α, though it plays no part in a family.
+_UNUSED_ALPHA = 4.0
 
 
 class Gaussian(Family):
@@ -44,6 +52,9 @@ class Gaussian(Family):
     array([3.14159265])
     """
 
+    full_covariance = True
+    saved_name, saved_kinds = "gaussian", ("numbers",)
+
     def __init__(self, prior: Prior, *, step: ArrayLike = 1e-150) -> None:
         if not isinstance(prior, Prior):
             raise ValueError(f"prior must be a Prior, not {prior!r}. Try Prior.default(x).")
@@ -73,6 +84,98 @@ class Gaussian(Family):
 
     def positions(self, x: Floats) -> Floats:
         return (x - self.prior.mu) @ self._whitener
+
+    def with_column_order(self, names: list[str] | None) -> Family:
+        if type(self) is not Gaussian:  # a subclass may be built from other arguments
+            return self
+        return Gaussian(_reordered(self.prior, names))
+
+    def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+        if careful or not products_fit(*x.shape):
+            return Roots(self, x, careful)
+        return Products(self, x, careful, recentre=True)
+
+    # From here on, a group's sums are those of ``Roots``: its size, its mean less μ, and a
+    # triangular root of its scatter.
+
+    def learn_from_sums(self, sums: Floats) -> Self:
+        return self._learned(*self._roots().unpacked(sums))
+
+    def log_evidence_by_group(self, sums: Floats) -> Floats:
+        return self._roots().evidence(sums)
+
+    def log_predictive_observed(self, sums: Floats, x: Floats) -> Floats:
+        """The observed cells have a Student-t density, a margin of that of a whole row."""
+        (size, mean, root), (m, b) = self._posterior(sums), x.shape
+        k, whitener, seen = len(size), triangular_inverse(root), b - np.isnan(x).sum(axis=1)
+        y, log_det_seen = np.tile(x - self.prior.mu, (k, 1)), log_det(root).repeat(m)
+        if (seen < b).any():
+            # At their conditional means, missing cells add nothing to the Mahalanobis distance.
+            guide = Guide(mean, whitener @ whitener.swapaxes(1, 2))
+            for some, _, covariance in fill_gaps(y, np.arange(k).repeat(m), guide):
+                log_det_seen[some] -= np.linalg.slogdet(covariance)[1]
+        whitened = (y.reshape(k, m, b) - mean[:, None]) @ whitener
+        q = np.einsum("gij,gij->gi", whitened, whitened)
+        freedom = (self.prior.nu + size - b + 1)[:, None]
+        shrink = self._student.shrink(size)[:, None]
+        return (
+            (gammaln((freedom + np.arange(b + 1)) / 2) - gammaln(freedom / 2))[:, seen]
+            + seen / 2 * np.log(shrink / np.pi)
+            - log_det_seen.reshape(k, m) / 2
+            - (freedom + seen) / 2 * np.log1p(shrink * q)
+        )
+
+    def log_background(self, x: Floats, ranges: Floats) -> Floats:
+        return log_uniform(x, ranges)
+
+    def p_values(self, sums: Floats, x: Floats) -> Floats:
+        """The d observed cells are one part.
+
+        Their Student-t density, over its greatest value, is B^((ν + d)/2), where B has the
+        distribution Beta(ν/2, d/2).
+        """
+        (size,), (mean,), _ = self._posterior(sums[None])
+        gaps, freedom = np.isnan(x), self.prior.nu + size - x.shape[1] + 1
+        rows = np.vstack([x, np.where(gaps, np.nan, self.prior.mu + mean)])
+        density, peak = self.log_predictive_observed(sums[None], rows).reshape(2, -1)
+        d = np.where(gaps.all(axis=1), np.nan, np.count_nonzero(~gaps, axis=1))
+        ratio = np.exp(2 * np.minimum(density - peak, 0) / (freedom + d))
+        return betainc(freedom / 2, d / 2, ratio)[:, None]
+
+    def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
+        """Each ridgeline is followed on axes along which both covariance matrices are diagonal."""
+        n, mean, root = self._posterior(np.vstack([sums, others]))
+        root = root / np.sqrt(self.prior.nu + n)[:, None, None]
+        axes, ratio, _ = np.linalg.svd(root[0] @ triangular_inverse(root[1:]))
+        shift = ((mean[1:] - mean[0]) @ triangular_inverse(root[0]))[:, None] @ axes
+        way = along_axes(ratio**2, shift[:, 0], t) @ axes.swapaxes(1, 2) @ root[0]
+        points = (self.prior.mu + mean[0] + way).reshape(-1, self.prior.b)
+        return self.log_predictive_observed(sums[None], points).reshape(len(others), len(t))
+
+    def to_fields(self, sums: Floats) -> dict[str, Any]:
+        """A model file's numbers are centred, so it holds no μ."""
+        n, mean, root = self._roots().unpacked(sums)
+        return {
+            "prior": as_json(tau=self.prior.tau, nu=self.prior.nu, xi=self.prior.xi),
+            "sums": as_json(n=n, mean=mean, root=root),
+        }
+
+    @classmethod
+    def from_fields(cls, block: Field, k: int, levels: Sequence[int]) -> tuple[Family, Floats]:
+        prior, sums, b = block.at("prior"), block.at("sums"), len(levels)
+        tau, nu = prior.at("tau").number(*WEIGHT), prior.at("nu").number(*WEIGHT)
+        family = cls(Prior(_UNUSED_ALPHA, tau, np.zeros(b), nu, prior.at("xi").numbers((b, b))))
+        n = sums.at("n").numbers((k,), 0, MOST_ROWS)
+        mean = sums.at("mean").numbers((k, b))
+        root = sums.at("root").numbers((k, b, b))
+        return family, np.column_stack([n, mean, root.reshape(k, -1)])
+
+    def _roots(self) -> Roots:
+        return Roots(self, np.empty((0, self.prior.b)))
+
+    def _posterior(self, sums: Floats) -> Groups:
+        """Return each group's size, m_g − μ and root of ξ_g."""
+        return self._roots()._posterior(sums)[0]
 
     @cached_property
     def _whitener(self) -> Floats:
@@ -114,11 +217,6 @@ class Gaussian(Family):
         start = Scales(prior.tau, prior.nu, np.diag(prior.xi))
         tau, nu, xi = best_scales(evaluate, start, b, round(size.sum()), self.step)
         return type(self)(Prior(prior.alpha, tau, prior.mu, nu, np.diag(xi)), step=self.step)
-
-    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
-        if careful or not products_fit(*x.shape):
-            return Roots(self, x, careful)
-        return Products(self, x, careful, recentre=True)
 
 
 def _log_evidence(size: Any, d: Any, tau: float, nu: float, b: int, log_det_xi: float) -> Floats:

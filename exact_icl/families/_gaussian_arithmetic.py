@@ -37,9 +37,8 @@ class _Full(Arithmetic):
     @property
     def cost(self) -> float:
         m, b = len(self.x), self.family.prior.b
-        return (
-            5 + b * b / 15 + (1000 + 15 * b * b + b**3 / 5) / m
-        )  # the last is for a factorisation
+        factorisation = 1000 + 15 * b * b + b**3 / 5
+        return 5 + b * b / 15 + factorisation / m
 
     def _evidence(self, size: Floats, d: Floats) -> Floats:
         terms = self.family._by_size(size, whole=not self.careful)
@@ -144,7 +143,8 @@ class Products(_Full):
         mu = np.append(1, (prior.mu - self._origin) @ self._whitener)
         xi_root = empty.root[0] @ self._whitener
         self._a_0 = prior.tau * np.outer(mu, mu)
-        self._a_0[1:, 1:] += xi_root.T @ xi_root + recentre * _RIDGE * np.eye(prior.b)
+        ridge = _RIDGE if recentre else 0.0
+        self._a_0[1:, 1:] += xi_root.T @ xi_root + ridge * np.eye(prior.b)
         self._d_shift = log_det(root) - family._student.log_det_xi
         self._upper, self._twice, self._packed = _triangle(prior.b + 1)
 

@@ -64,7 +64,9 @@ def best_scales(
     weight = start.nu + len(unit)
     # The floor on ξ grows with n. If ν may too, more rows cannot make the floor cost more.
     coarse = (smallest_xi(step, n, start.nu) > start.xi / 2).any()
-    most = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b, _FREEDOM_PER_ROW * n * coarse)
+    most: float = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b)
+    if coarse:
+        most = max(most, _FREEDOM_PER_ROW * n)
 
     def unpack(theta: Floats) -> tuple[Scales, Floats]:
         nu = b - 1 + np.exp(theta[1])

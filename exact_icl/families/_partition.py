@@ -73,7 +73,7 @@ class FamilyPartition(_Evaluator):
     def __init__(self, x: ArrayLike, z: ArrayLike, family: Family, *, alpha: float = 4.0) -> None:
         data = as_family(family).check(x)
         super().__init__(as_labels(z, len(data)))
-        self._rows, self._alpha = family._arithmetic(data.copy()), as_real(alpha, "alpha")
+        self._rows, self._alpha = family.arithmetic(data.copy()), as_real(alpha, "alpha")
         self._keep(list(self._rows.totals(self.labels)))
 
     @property

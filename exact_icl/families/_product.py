@@ -66,13 +66,19 @@ class Product(Family):
     def positions(self, x: Floats) -> Floats:
         return np.hstack([family.positions(part) for family, part in self._of(x)])
 
-    def _of(self, x: Floats) -> Iterator[tuple[Family, Floats]]:
-        return ((family, x[:, columns]) for family, columns in self.blocks)
+    def count_blocks(self) -> int:
+        return len(self.blocks)
 
-    def _arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
-        parts = [family._arithmetic(part, careful) for family, part in self._of(x)]
+    def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
+        parts = [family.arithmetic(part, careful) for family, part in self._of(x)]
         widths = [len(part.take(slice(0)).total()) for part in parts]
         return _SideBySide(parts, np.cumsum([0, *widths]).tolist())
+
+    def log_predictive_observed(self, sums: Floats, x: Floats) -> Floats:
+        return self.log_predictive(sums, x)  # its arithmetic lays the sums out in another way
+
+    def _of(self, x: Floats) -> Iterator[tuple[Family, Floats]]:
+        return ((family, x[:, columns]) for family, columns in self.blocks)
 
 
 class _SideBySide(Arithmetic):

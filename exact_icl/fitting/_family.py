@@ -170,7 +170,7 @@ def _combined(problem: Problem, known: Ints, rng: np.random.Generator) -> _Found
 
 
 def _exhaustive(problem: Problem, known: Ints, rng: np.random.Generator) -> _Found:
-    rows = problem.family._arithmetic(problem.x)
+    rows = problem.family.arithmetic(problem.x)
 
     def term(members: np.ndarray) -> Floats:
         return group_terms(rows, rows.take(members).total(), problem.alpha)

@@ -93,7 +93,7 @@ def exact_posterior(
         )
     # A set of rows is the integer whose bits are its members.
     members = (np.arange(2**n)[:, None] >> np.arange(n)) & 1 == 1
-    rows = model.family._arithmetic(model.x)
+    rows = model.family.arithmetic(model.x)
     log_c = group_terms(rows, rows.sums(members), model.prior.alpha)
     log_c[~_can_be_group(members, model.known)] = -np.inf
 

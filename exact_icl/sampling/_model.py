@@ -10,7 +10,7 @@ from .._support.checks import as_known, column_names, match_columns
 from .._support.frames import as_frame
 from ..families import Family, Gaussian
 from ..fitting import fit
-from ..model.prior import Prior, _reordered
+from ..model.prior import Prior
 from ._prior import PartitionPrior
 
 # The paper's choice, for a family, which has no α of its own.
@@ -59,8 +59,8 @@ def as_model(
     if alpha is None:
         alpha = prior.alpha if isinstance(prior, Prior) else _ALPHA
     names, family = column_names(x), Gaussian(prior) if isinstance(prior, Prior) else prior
-    if type(family) is Gaussian:  # the prior follows the data, so that unnamed new rows can too
-        family = Gaussian(_reordered(family.prior, names))
+    # The prior follows the data, so that unnamed new rows can too.
+    family = family.with_column_order(names)
     data = family.check(x).copy()
     classes, partitions = as_known(known, len(data)), PartitionPrior(len(data), alpha, k_prior)
     if (count := len(np.unique(classes[classes >= 0]))) > partitions.max_clusters:

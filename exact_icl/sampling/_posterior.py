@@ -144,7 +144,7 @@ class PartitionPosterior(ABC):
         """
         data, family, now = self._model[:3]
         new, after = self._model.new_rows(x), PartitionPrior(now.n + 1, now.alpha, now.k_prior)
-        both = family._arithmetic(np.vstack([data, new]))
+        both = family.arithmetic(np.vstack([data, new]))
         seen, unseen = both.take(slice(now.n)), both.take(slice(now.n, None))
         density, p_open = np.full(len(new), -np.inf), 0.0
         for members, p, k in self._groups(_DRAWS_FOR_A_DENSITY):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Bools, Floats, Ints
-from ..families import Product
 from ..families._arithmetic import Arithmetic
 from ..families._partition import group_terms
 from ._model import Model
@@ -33,7 +32,7 @@ class Target:
 
     def __init__(self, model: Model, rows: Arithmetic) -> None:
         self.rows, self.prior, self.free = rows, model.prior, model.known < 0
-        self.families = len(model.family.blocks) if isinstance(model.family, Product) else 1
+        self.families = model.family.count_blocks()
         nobody = rows.take(slice(0)).total()
         #: Each row's factor c({i}), as a group of its own.
         self.log_alone = self.log_join(nobody[None], rows)[0]
@@ -55,11 +54,11 @@ def target_for(model: Model, z: Ints) -> Target:
 
     Its predictive densities may be rough, for they only shape proposals. Its evidences decide.
     """
-    careful = Target(model, model.family._arithmetic(model.x))
+    careful = Target(model, model.family.arithmetic(model.x))
     expected = careful.log_weight(z)
     try:
         with np.errstate(all="ignore"):
-            fast = Target(model, model.family._arithmetic(model.x, careful=False))
+            fast = Target(model, model.family.arithmetic(model.x, careful=False))
             error = np.abs(fast.log_weight(z) - expected).max()
             # Lone rows are the hardest case, with no scatter to hide a rounding error in.
             lone = np.abs(fast.log_alone - careful.log_alone) / (1 + np.abs(careful.log_alone))

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import betaln
 
 from exact_icl import Prior, icl
 from exact_icl.families import (
     Categorical,
     Counts,
     Diagonal,
+    Family,
     FamilyPartition,
     Gaussian,
     Product,
@@ -57,7 +59,7 @@ def test_every_familys_deltas_match_recomputation(make, data, seed):
 @given(st.data(), seeds)
 def test_batched_densities_leave_out_a_groups_own_rows(make, careful, data, seed):
     x, family, exact = data.draw(examples(make, max_n=6))
-    member, rows = labels(seed, len(x)) == np.arange(4)[:, None], family._arithmetic(x, careful)
+    member, rows = labels(seed, len(x)) == np.arange(4)[:, None], family.arithmetic(x, careful)
     for (g, i), value in np.ndenumerate(rows.predictive(rows.sums(member), member)):
         rest = member[g] & (np.arange(len(x)) != i)
         expected = exact(np.vstack([x[rest], x[i]])) - (exact(x[rest]) if rest.any() else 0)
@@ -127,3 +129,46 @@ def test_no_nearby_strength_scores_higher():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+class Coin(Family):
+    """Only the two methods that a user must write."""
+
+    def statistics(self, x):
+        return np.column_stack([x, 1 - x])
+
+    def log_evidence(self, sums):
+        return betaln(1 + sums[..., 0], 1 + sums[..., 1])
+
+
+def test_two_methods_are_enough_for_all_that_the_package_asks():
+    # By Laplace's rule of succession, for three heads and for one tail.
+    coin, sums, tosses = Coin(), np.array([[3.0, 0], [0, 1]]), np.array([[1.0], [0]])
+    predicted = np.exp(coin.log_predictive_observed(sums, tosses))
+    assert predicted == pytest.approx(np.array([[4 / 5, 1 / 5], [1 / 3, 2 / 3]]))
+    assert np.exp(coin.log_evidence_by_column(sums)) == pytest.approx(np.array([[1 / 4], [1 / 2]]))
+    assert np.exp(coin.log_background(tosses, np.ones(1))) == pytest.approx([1 / 2, 1 / 2])
+    assert coin.learn_from_sums(sums) is coin
+    assert np.isnan(coin.p_values(sums[0], tosses)).all()
+    assert not coin.log_density_on_ridgelines(sums[0], sums, np.linspace(0, 1, 3)).any()
+    with pytest.raises(ValueError, match="cannot hold the family Coin"):
+        coin.to_fields(sums)
+
+
+@pytest.mark.parametrize(
+    "centred_at",
+    [lambda mu: Gaussian(Prior(4, 0.5, mu, 4, 1)), lambda mu: Diagonal(0.5, mu, 4, 1)],
+    ids=["full", "diagonal"],
+)
+def test_moving_the_rows_and_the_prior_together_changes_no_answer(centred_at):
+    sums = np.zeros((1, 7 if centred_at([0, 0]).full_covariance else 6))
+    x, t = np.array([[1, -2], [np.nan, 3]]), np.linspace(0, 1, 3)
+
+    def answers(mu):
+        family = centred_at(mu)
+        density, p = family.log_predictive_observed(sums, x + mu), family.p_values(sums[0], x + mu)
+        return np.concatenate(
+            [density, p, family.log_density_on_ridgelines(sums[0], sums, t)], None
+        )
+
+    assert answers([5, -7]) == pytest.approx(answers([0, 0]), nan_ok=True)

@@ -37,7 +37,7 @@ def p_value(move, make, options, batches=12, steps=4, careful=False):
     every, p = brute.posterior(example, **options)
     settings = (options.get(name) for name in ("alpha", "k_prior", "known"))
     model, _ = as_model(example.x, example.family, *settings, learned=False, rng=0)
-    target = Target(model, example.family._arithmetic(example.x, careful))
+    target = Target(model, example.family.arithmetic(example.x, careful))
     starts, ends = rng.choice(len(p), size=(batches, 400), p=p), []
     for z in every[starts]:
         chains = Chains(z, target.log_weight(z))
