@@ -14,6 +14,7 @@ import numpy as np
 from .._describe.treatments import treatments
 from .._support.text import filled, some_of
 from ..clustering import Clustering, cluster
+from ..clustering._access import observed_rows
 from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty
@@ -150,7 +151,7 @@ def _choices(c: Clustering, args: argparse.Namespace) -> Iterator[str]:
 
 
 def _new_columns(c: Clustering) -> dict[str, Any]:
-    seen = np.isin(np.arange(len(c.labels)), c._solution.rows)
+    seen = np.isin(np.arange(len(c.labels)), observed_rows(c))
     columns: dict[str, Any] = {
         "cluster": c.labels,
         "probability": np.where(seen, c.confidence, np.nan),

@@ -14,9 +14,9 @@ import numpy as np
 
 from .._support.frames import Column, is_missing, is_positional
 from .._support.text import aligned, printable
-from .._table.features import Feature, level_name
 from ..clustering import Classifier, load_model
-from ..clustering._classifier import FALSE_ALARMS, NO_GROUP, observed
+from ..clustering._access import Schema, UsedColumn, predict_columns, schema_of
+from ..clustering._classifier import FALSE_ALARMS, NO_GROUP
 from ..tables import Table, write_table
 from ..tables._decode import read_bytes
 from ..tables._limits import listed, quoted
@@ -51,11 +51,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_destinations({"--output": args.output}, [args.model, args.file])
     model = load_model(args.model)
-    table, names = _read(args, model)
-    features = {feature.column: feature for feature in model._features}
-    columns = {j: _column(table, name, features[j]) for j, name in names.items()}
+    schema = schema_of(model)
+    table, names = _read(args, schema)
+    columns = {j: _column(table, name, schema.used[j]) for j, name in names.items()}
     added = _new_columns(model, columns, args.false_alarms)
-    report = [_account(table, model, columns), _tally(model, added), _remarks(table, added)]
+    report = [_account(table, schema, columns), _tally(model, added), _remarks(table, added)]
     if len(table.x) <= _MOST_LISTED:
         report.append(_listing(table, added))
     if args.output:
@@ -67,35 +67,35 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _read(args: argparse.Namespace, model: Classifier) -> tuple[Table, dict[int, str]]:
+def _read(args: argparse.Namespace, schema: Schema) -> tuple[Table, dict[int, str]]:
     """Return the table, and its name for each of the model's columns."""
     # It is read twice, and a pipe can be read only once.
     source = read_bytes(sys.stdin.buffer if args.file == "-" else args.file)
     args = argparse.Namespace(**vars(args) | {"file": source})
     # Taken as text, no cell is at fault before it is known which columns the model needs.
     header = read(args, mixed=True, columns=[], categorical=[1], skip_bad_rows=True)._cells
-    names = _matched(model, header.names, header.given_names)
-    text = [names[f.column] for f in model._features if f.kind == "categories"]
+    names = _matched(schema, header.names, header.given_names)
+    text = [names[j] for j, column in schema.used.items() if column.categorical]
     return read(args, mixed=True, columns=list(names.values()), categorical=text), names
 
 
-def _matched(model: Classifier, names: list[str], given: list[str]) -> dict[int, str]:
+def _matched(schema: Schema, names: list[str], given: list[str]) -> dict[int, str]:
     """Match by name or, if either side has none and the widths agree, by position."""
-    wanted = dict(zip(model._places, model.columns, strict=True))
-    wanted |= _respelt(wanted, model._names, names)
+    wanted = {j: column.name for j, column in schema.used.items()}
+    wanted |= _respelt(wanted, schema.names, names)
     used = list(wanted.values())
     absent = [quoted(name) for name in used if name not in names]
     repeated = [name for name in used if given.count(name) > 1 or used.count(name) > 1]
-    nameless = not model._named or is_positional(names)
-    if (absent and nameless) or (repeated and tuple(given) == model._names):
-        if len(names) == len(model._names):
+    nameless = not schema.named or is_positional(names)
+    if (absent and nameless) or (repeated and tuple(given) == schema.names):
+        if len(names) == len(schema.names):
             return {j: names[j] for j in wanted}
         if len(names) == len(wanted):
             return dict(zip(wanted, names, strict=True))
         raise ValueError(
-            f"The {'table' if model._named else 'model'} has no names for its columns, so they "
+            f"The {'table' if schema.named else 'model'} has no names for its columns, so they "
             f"match by position. But the table has {len(names)}, and the model was made from "
-            f"{len(model._names)}. Give the same columns, in the same order."
+            f"{len(schema.names)}. Give the same columns, in the same order."
         )
     if absent:
         raise ValueError(
@@ -129,33 +129,27 @@ def _respelt(wanted: dict[int, str], old: tuple[str, ...], new: list[str]) -> di
     return found
 
 
-def _column(table: Table, name: str, feature: Feature) -> Column:
+def _column(table: Table, name: str, expected: UsedColumn) -> Column:
     """Read a column as the model's kind. Levels that were numbers match however they are spelt."""
-    if feature.kind != "categories":
+    if not expected.categorical:
         return Column(name, "numbers", table.column(name, text=False))
-    with suppress(ValueError):  # from a level or a cell that is no number
-        if all(level_name(float(level)) == level for level in feature.levels):
+    if expected.numeric:
+        with suppress(ValueError):  # from a cell that is no number
             return Column(name, "numbers", table.column(name, text=False))
     return Column(name, "categories", table.column(name, text=True))
 
 
 def _new_columns(model: Classifier, columns: dict[int, Column], rate: float) -> dict[str, Any]:
-    values = model._recorded(columns)
-    shares = model._shares(values)
-    labels = model._likeliest(shares)
-    added = {
-        "cluster": labels,
-        "probability": np.where(observed(values), shares.max(axis=1), np.nan),
-        "unusual": model._unusual(values, rate),
-    }
+    labels, probability, unusual = predict_columns(model, columns, rate)
+    added: dict[str, Any] = {"cluster": labels, "probability": probability, "unusual": unusual}
     if model.class_names:
         added["class"] = np.array([model.class_names.get(g, "") for g in labels.tolist()], object)
     return added
 
 
-def _account(table: Table, model: Classifier, columns: dict[int, Column]) -> str:
+def _account(table: Table, schema: Schema, columns: dict[int, Column]) -> str:
     used = [
-        c.name if c.name == model._names[j] else f"{c.name} as {model._names[j]}"
+        c.name if c.name == schema.names[j] else f"{c.name} as {schema.names[j]}"
         for j, c in columns.items()
     ]
     lines = [f"Rows: {len(table.x):,}", f"Columns used: {listed(used, _MOST_LISTED)}"]

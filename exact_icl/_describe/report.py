@@ -7,7 +7,6 @@ import os
 import platform
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
@@ -16,16 +15,14 @@ from matplotlib.figure import Figure
 from .. import __version__, plotting
 from .._support.files import replacing
 from .._support.text import printable, some_of
-from ..clustering._neighbouring import Curve
-from ..clustering._uncertainty import Uncertainty
+from ..clustering import Clustering, Curve, Uncertainty
+from ..clustering._access import component_groups, is_joined
 from ..plotting._groups import SIZE
 from ..plotting._joins import joins_size
 from ..plotting._profiles import profile_size
 from .layout import grid, html_table, tag
 from .treatments import treatments
-
-if TYPE_CHECKING:
-    from ..clustering._result import Clustering
+from .variables import contents
 
 # The page may load nothing, whatever a table's cells hold.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -67,7 +64,7 @@ _WORTH_A_MENTION = 1.0
 
 def write_report(
     path: str | os.PathLike[str],
-    c: "Clustering",
+    c: Clustering,
     title: str,
     code: str,
     uncertainty: Uncertainty | None,
@@ -75,8 +72,8 @@ def write_report(
     sections = {
         "What the groups are": _groups(c),
         "Pictures": _pictures(c),
-        **({"How the groups were joined": _joins(c)} if c._joined else {}),
-        "The ICL against K": _curve(c.icl_curve(), c._joined),
+        **({"How the groups were joined": _joins(c)} if is_joined(c) else {}),
+        "The ICL against K": _curve(c.icl_curve(), is_joined(c)),
         **({"How sure is K?": _uncertainty(uncertainty)} if uncertainty else {}),
         "What was done with each column": _columns(c),
         "To reproduce this": _source(code),
@@ -94,7 +91,7 @@ def write_report(
         stream.write("\n".join(parts).encode())
 
 
-def _groups(c: "Clustering") -> Iterator[str]:
+def _groups(c: Clustering) -> Iterator[str]:
     summary = c.summary()
     brief, full = html_table(summary), ""
     if len(summary.groups) * len(c.columns) <= _MOST_CELLS:
@@ -105,8 +102,8 @@ def _groups(c: "Clustering") -> Iterator[str]:
     yield f"<ul>{''.join(tag('li', note) for note in summary.notes)}</ul>"
 
 
-def _pictures(c: "Clustering") -> Iterator[str]:
-    used = c._contents.used
+def _pictures(c: Clustering) -> Iterator[str]:
+    used = contents(c).used
     if used[1:] or used[0].numbers is not None:  # or it would repeat the next
         yield _figure(c.plot, SIZE, "The rows, marked by their groups.")
     yield _figure(
@@ -117,10 +114,10 @@ def _pictures(c: "Clustering") -> Iterator[str]:
     )
 
 
-def _joins(c: "Clustering") -> Iterator[str]:
+def _joins(c: Clustering) -> Iterator[str]:
     yield _figure(
         partial(plotting.plot_joins, c),
-        joins_size(len(c.model._labels)),
+        joins_size(len(component_groups(c))),
         "The model's components are joined where the density between them hardly dips. Those that "
         "meet below the dashed line make one group.",
     )
@@ -150,7 +147,7 @@ def _uncertainty(found: Uncertainty) -> Iterator[str]:
         yield _block(paragraph) if is_table else tag("p", paragraph.replace("\n", " "))
 
 
-def _columns(c: "Clustering") -> Iterator[str]:
+def _columns(c: Clustering) -> Iterator[str]:
     alike = [[what, some_of(names, 20)] for what, _, names in treatments(c.columns)]
     yield grid(["treatment", "columns"], alike, "words")
     each = [[column.name, str(column)] for column in c.columns]

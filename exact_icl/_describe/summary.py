@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._engine.start import leftovers
 from .._support.arrays import Ints
 from .._support.text import counted, some_of
+from ..clustering import Clustering
+from ..clustering._access import component_groups, is_joined, known_classes
 from . import layout
-from .variables import Variable, described
-
-if TYPE_CHECKING:
-    from ..clustering._result import Clustering
+from .variables import Variable, contents, described
 
 #: A row is doubtful if its own group has less than this probability: odds of 4 to 1.
 SURE = 0.8
@@ -127,12 +126,12 @@ def _figures(variable: Variable, g: int) -> Iterator[tuple[str, str | None, floa
         yield "count", level, count
 
 
-def summarise(c: "Clustering") -> Summary:
-    rows, labels, z, used, set_aside = c._contents
+def summarise(c: Clustering) -> Summary:
+    rows, labels, z, used, set_aside = contents(c)
     own, sizes = c.confidence[rows], np.bincount(z)
     doubts = np.bincount(z[own < SURE], minlength=len(sizes))
-    tiny = np.isin(sizes, leftovers(c.labels[c.labels >= 0], c._known))
-    tiny &= (labels >= 0) & ~np.isin(labels, c.labels[c._known >= 0])
+    tiny = np.isin(sizes, leftovers(c.labels[c.labels >= 0], known_classes(c)))
+    tiny &= (labels >= 0) & ~np.isin(labels, c.labels[known_classes(c) >= 0])
     columns = labels.tolist(), group_names(c), sizes.tolist(), doubts.tolist(), tiny.tolist()
     groups = tuple(map(Group, *columns))
     return Summary(
@@ -145,15 +144,15 @@ def summarise(c: "Clustering") -> Summary:
     )
 
 
-def group_names(c: "Clustering") -> list[str]:
+def group_names(c: Clustering) -> list[str]:
     names = {g: f"{g} {name}" for g, name in c.model.class_names.items()} | {-1: "background"}
-    return [names.get(g, str(g)) for g in c._contents.labels.tolist()]
+    return [names.get(g, str(g)) for g in contents(c).labels.tolist()]
 
 
-def headline(c: "Clustering") -> str:
+def headline(c: Clustering) -> str:
     figure = "The exact ICL is" if c.exact else "A lower bound on the ICL is"
     found = f"{counted(c.n_clusters, 'group')} in {counted(len(c.labels), 'row')}"
-    found += f", joined from {len(c.model._labels)} components" * c._joined
+    found += f", joined from {len(component_groups(c))} components" * is_joined(c)
     return f"{found}. {figure} {c.icl:.2f}."
 
 

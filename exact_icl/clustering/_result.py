@@ -23,7 +23,6 @@ from ._uncertainty import Uncertainty, uncertainty
 
 if TYPE_CHECKING:
     from .._describe.summary import Summary
-    from .._describe.variables import Contents
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,12 +126,6 @@ class Clustering:
     @property
     def _joined(self) -> bool:
         return self.n_clusters < len(self.model._labels)
-
-    @cached_property
-    def _contents(self) -> "Contents":
-        from .._describe.variables import contents
-
-        return contents(self)
 
     @cached_property
     def _summary(self) -> "Summary":

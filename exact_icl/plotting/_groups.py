@@ -3,7 +3,7 @@
 import itertools
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,17 +12,17 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 
 from .._describe.column_ranking import sample
 from .._describe.summary import group_names
-from .._describe.variables import Reading
+from .._describe.variables import contents
 from .._support.arrays import Floats, Ints
 from .._support.text import shortened
-from ..clustering._options import Keys, places
+from ..clustering import Clustering
+from ..clustering._access import column_positions
+from ..clustering._options import Keys
+from ..clustering._readings import Reading
 from ._lettering import drawable
 from ._profiles import plot_profiles
 from ._style import MOST_IN_LEGEND, axes_or_new, colour, list_groups, marker
 from ._views import Axis, best_view, limits, of_column
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
 
 #: The figure's size in inches.
 SIZE = 6.8, 4.8
@@ -34,7 +34,7 @@ _MOST_NUMBERED = 40
 _EDGE, _JITTER = 0.04, 0.012
 
 
-def plot_groups(c: "Clustering", *, columns: Keys = None, ax: Axes | None = None) -> Axes:
+def plot_groups(c: Clustering, *, columns: Keys = None, ax: Axes | None = None) -> Axes:
     """Draw the rows of a table on the two axes that show its groups best.
 
     Those are two of the most telling columns, unless a linear discriminant projection puts clearly
@@ -61,7 +61,7 @@ def plot_groups(c: "Clustering", *, columns: Keys = None, ax: Axes | None = None
     >>> plot_groups(cluster({"mass": [0.1, 1.2, 2.4, 19.3, 20.1, 21.6]})).get_xlabel()
     'mass'
     """
-    _, labels, z, used, _ = c._contents
+    _, labels, z, used, _ = contents(c)
     rows = sample(z, _MOST_POINTS)
     asked = [of_column(reading, rows) for reading in _asked(c, columns)]
     if not (view := asked or best_view(used, rows, z[rows])):
@@ -92,9 +92,9 @@ def plot_groups(c: "Clustering", *, columns: Keys = None, ax: Axes | None = None
     return ax
 
 
-def _asked(c: "Clustering", columns: Keys) -> list[Reading]:
-    readings = {id(r.choice): r for r in c._contents.used + c._contents.set_aside}
-    chosen = [c.columns[j] for j in places(c._frame, columns, "columns")]
+def _asked(c: Clustering, columns: Keys) -> list[Reading]:
+    readings = {id(r.choice): r for r in contents(c).used + contents(c).set_aside}
+    chosen = [c.columns[j] for j in column_positions(c, columns, "columns")]
     if len(chosen) > 2:
         raise ValueError(f"columns must give one or two, not {len(chosen)}. Try plot_profiles.")
     for choice in chosen:

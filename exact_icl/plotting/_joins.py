@@ -1,22 +1,19 @@
 """The tree in which a clustering's components are joined."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..clustering import Clustering
+from ..clustering._access import component_groups
 from ..clustering._combine import EMPTY, GAP, Tree, tree_of
 from ._style import axes_or_new, colour
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
 
 _SHARES = {"100%": 1, "50%": 0.5, "20%": 0.2, "5%": 0.05, "1%": 0.01, "0.1% or less": 0.001}
 # Past this many components the figure widens, by the inches that one upright label needs.
 _MANY, _INCHES_EACH = 25, 0.12
 
 
-def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
+def plot_joins(c: Clustering, *, ax: Axes | None = None) -> Axes:
     """Draw the tree that :func:`~exact_icl.clustering.combined` cuts.
 
     Each leaf is a component, labelled with its group in ``c``. Branches meet at the density
@@ -40,7 +37,7 @@ def plot_joins(c: "Clustering", *, ax: Axes | None = None) -> Axes:
     >>> plot_joins(cluster(datasets.load("faithful").x)).get_legend().get_texts()[0].get_text()
     'the default cut: 2 groups'
     """
-    tree, labels = tree_of(c), c.model._labels
+    tree, labels = tree_of(c), component_groups(c)
     count = len(labels)
     made = count - c.n_clusters
     n_joins = made or tree.natural_joins()

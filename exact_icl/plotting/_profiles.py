@@ -1,7 +1,5 @@
 """A clustering's groups against its variables, and its ICL against K."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -9,12 +7,10 @@ from matplotlib.axes import Axes
 from .._describe.lines import Line, shaded
 from .._support.checks import as_count
 from .._support.text import shortened
+from ..clustering import Clustering, Curve
 from ._lettering import drawable
 from ._searches import draw_icl
 from ._style import axes_or_new
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering, Curve
 
 # The most groups to draw, the most that leave room for figures, and the most levels of a variable.
 _MOST_GROUPS, _MOST_WRITTEN, _MOST_LEVELS = 40, 12, 3
@@ -24,7 +20,7 @@ _FULL_COLOUR = 2.0
 VARIABLES = 12
 
 
-def plot_profiles(c: "Clustering", *, variables: int = VARIABLES, ax: Axes | None = None) -> Axes:
+def plot_profiles(c: Clustering, *, variables: int = VARIABLES, ax: Axes | None = None) -> Axes:
     """Draw the groups against the most telling variables, shaded by how each differs.
 
     A cell holds a group's median, or its share of a category. Its colour is the distance from that
@@ -80,7 +76,7 @@ def plot_profiles(c: "Clustering", *, variables: int = VARIABLES, ax: Axes | Non
     return ax
 
 
-def profile_size(c: "Clustering", variables: int = VARIABLES) -> tuple[float, float]:
+def profile_size(c: Clustering, variables: int = VARIABLES) -> tuple[float, float]:
     """Return a size in inches that leaves room for every cell."""
     lines, shown = _shown(c, variables)
     longest = max(len(line.brief[g]) for line in lines for g in shown)
@@ -90,14 +86,14 @@ def profile_size(c: "Clustering", variables: int = VARIABLES) -> tuple[float, fl
     return max(5.0, margin + each * len(shown)), max(3.0, 1.1 + 0.28 * len(lines))
 
 
-def _shown(c: "Clustering", variables: int) -> tuple[list[Line], list[int]]:
+def _shown(c: Clustering, variables: int) -> tuple[list[Line], list[int]]:
     summary = c.summary()
     lines = [line for v in summary.variables[:variables] for line in shaded(v, _MOST_LEVELS)]
     largest = np.argsort([-group.size for group in summary.groups], kind="stable")
     return lines, sorted(largest[:_MOST_GROUPS].tolist())
 
 
-def plot_curve(curve: "Curve", *, ax: Axes | None = None) -> Axes:
+def plot_curve(curve: Curve, *, ax: Axes | None = None) -> Axes:
     """Draw the ICL against K, under the model that ``cluster`` chose.
 
     Parameters

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import linalg
 from scipy.spatial import KDTree
 
-from .._describe.variables import Reading
 from .._support.arrays import Floats, Ints
 from .._support.text import shortened
+from ..clustering._readings import Reading
 
 # Pairs are made from this many of the most telling columns, and of the leading directions.
 _CANDIDATES = 4
