@@ -9,7 +9,7 @@ import sys
 from ._moved import MovedModules
 from ._support.lazy import on_demand
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Partition",
     "Prior",

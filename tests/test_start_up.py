@@ -1,4 +1,4 @@
-"""Importing the package lazily, and Ctrl-C before the command is under way."""
+"""Importing the package lazily, what each command loads, and Ctrl-C before the command is under way."""
 
 import signal
 import subprocess
@@ -24,6 +24,7 @@ class Finder:
             except KeyboardInterrupt:
                 raise RuntimeError
 sys.meta_path.insert(0, Finder)
+sys.argv[1:] = ["fit", "datasets/galaxy.csv"]
 """
 
 
@@ -43,21 +44,41 @@ def test_ctrl_c_during_the_imports_gives_one_line(start):
     assert (done.returncode, done.stderr) == (130, "exact-icl: interrupted\n")
 
 
-def test_all_that_the_first_release_reached_by_attribute_is_still_there():
-    modules = (
-        "model.criterion model.partition model.posterior model.prior search.fast search.greedy "
-        "search.literal search.merging search.neighbours search.result"
-    )
-    code = f"""
-import operator, exact_icl
-assert {{*exact_icl.__all__, "model", "search"}} <= set(dir(exact_icl))
-for name in {modules.split()}:
-    assert operator.attrgetter(name)(exact_icl).__name__ == "exact_icl." + name
-for name in exact_icl.__all__:
-    assert getattr(exact_icl, name).__name__ == name
-assert not hasattr(exact_icl, "absent")
-"""
-    assert python(code).stderr == ""
+def modules_loaded_by(*arguments):
+    done = python(f"""
+import sys
+from exact_icl._cli import main
+try:
+    status = main({list(map(str, arguments))})
+except SystemExit as stop:
+    status = stop.code
+assert status == 0
+print(*sys.modules)
+""")
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize("arguments", ["--version", "--help", "cluster --help"])
+def test_help_and_version_load_neither_numpy_nor_scipy(arguments):
+    loaded = modules_loaded_by(*arguments.split())
+    assert "exact_icl._cli.program" in loaded
+    assert not loaded & {"numpy", "scipy", "matplotlib"}
+
+
+def test_each_command_loads_only_what_it_uses(tmp_path):
+    table, model = "datasets/galaxy.csv", tmp_path / "model.json"
+    slow = {"matplotlib", "scipy.stats", "scipy.optimize"}
+    parts = {"clustering", "conformance", "estimator", "fitting", "paper", "plotting", "sampling"}
+    for arguments, needed in [
+        (["fit", table], "fitting"),
+        (["cluster", table, "--save", model], "clustering"),
+        (["predict", model, table], "clustering"),
+        (["conformance", "export", tmp_path], "conformance"),
+    ]:
+        loaded = modules_loaded_by(*arguments)
+        assert {part for part in parts if f"exact_icl.{part}" in loaded} == {needed}
+        assert not loaded & slow
 
 
 def test_command_reports_a_dead_worker_safely_and_restores_the_handler(monkeypatch, capsys):

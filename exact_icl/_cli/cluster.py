@@ -18,11 +18,9 @@ from ..clustering._access import observed_rows
 from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty
-from .cluster_arguments import add_flags, check_flags
-from .options import headless_plotting, save_figure, saved
+from .arguments.cluster import check_flags
+from .output import headless_plotting, save_figure, saved
 from .reading import read
-
-SUMMARY = "Cluster any table, with gaps, categories or skew, and choose the model too."
 
 # The names that are printed for each choice, unless --full is given.
 _MOST_NAMED = 8
@@ -30,11 +28,6 @@ _MOST_NAMED = 8
 _RULED_OUT = ("excluded", "the known classes")
 # The flags that give columns, and so bring any that the reader set aside back into use.
 _LISTS = ("categorical", "counts", "numeric", "relevant", "irrelevant")
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_flags(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -13,16 +13,13 @@ from .._support.checks import reordering
 from .._support.text import aligned, counted, filled, fits, on_its_side, printable
 from ..fitting import Profile, icl_profile, sensitivity
 from ..model.posterior import Posterior, _mean_and_sd
-from ..sampling._sample import exact_or_sampled
 from ..search.exhaustive import exhaustive_icl
 from ..search.hierarchy import merge_hierarchy
 from ..tables import Table, write_table
 from . import uncertainty
-from .fit_arguments import HYPERPARAMETERS, add_flags, check_flags
-from .options import headless_plotting, save_figure, saved
+from .arguments.fit import HYPERPARAMETERS, check_flags
+from .output import headless_plotting, save_figure, saved
 from .reading import account, read, read_named, warnings_with_flags
-
-SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 
 # Every group has a full covariance matrix, so the time grows with the cube of this.
 _MOST_COLUMNS = 500
@@ -36,11 +33,6 @@ _AFRESH = (
     "stored ones. To label new rows with old groups, use exact-icl cluster --save and then "
     "exact-icl predict."
 )
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_flags(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -69,9 +61,7 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
         options = {"rng": args.seed, "workers": args.workers, "progress": True}
         grid = sensitivity(table, result.labels, known=table.known, **options)
         report.append(f"Under the paper's grid of priors\n{grid}")
-    model = {"known": table.known, "learned": prior is None}
-    sample = partial(exact_or_sampled, table, result.prior, result.labels, model)
-    if found := uncertainty.attempted(args, sample):
+    if found := uncertainty.attempted(args, partial(_sampled, table, result, prior is None)):
         report.append(uncertainty.section(found.summary(result.labels)))
     if args.prior not in (None, "learn", "default"):
         report.append(filled(_AFRESH))
@@ -84,6 +74,13 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
     if args.json:
         names, classes = table.columns, table.class_names
         print(storage.to_json(result, columns=names, kept=table.kept, class_names=classes))
+
+
+def _sampled(table: Table, result: Result, learned: bool, **run: Any) -> Any:
+    from ..sampling._sample import exact_or_sampled  # slow to import, and seldom wanted
+
+    model = {"known": table.known, "learned": learned}
+    return exact_or_sampled(table, result.prior, result.labels, model, **run)
 
 
 def _read(args: argparse.Namespace, stored: storage.Stored | None) -> Table:

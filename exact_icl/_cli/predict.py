@@ -7,7 +7,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,36 +15,15 @@ from .._support.frames import Column, is_missing, is_positional
 from .._support.text import aligned, printable
 from ..clustering import Classifier, load_model
 from ..clustering._access import Schema, UsedColumn, predict_columns, schema_of
-from ..clustering._classifier import FALSE_ALARMS, NO_GROUP
+from ..clustering._classifier import NO_GROUP
 from ..tables import Table, write_table
 from ..tables._decode import read_bytes
 from ..tables._limits import listed, quoted
-from .reading import add_reading_flags, check_destinations, read
-
-SUMMARY = "Label the rows of a table with a saved model, without clustering again."
+from .arguments.files import check_destinations
+from .reading import read
 
 # Up to this many rows are listed one by one, which leaves the report on one screen.
 _MOST_LISTED = 20
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("model", metavar="MODEL", type=Path, help="a file from exact-icl cluster --save")
-    add_reading_flags(parser, mixed=True)
-    add(
-        "--output",
-        type=Path,
-        metavar="CSV",
-        help="write the rows with their cluster, its probability, and whether they are unusual",
-    )
-    add(
-        "--false-alarms",
-        type=_share,
-        default=FALSE_ALARMS,
-        metavar="SHARE",
-        help="the most of a group's own rows to mark as unusual (default: %(default)s)",
-    )
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -187,10 +165,3 @@ def _listing(table: Table, added: dict[str, Any]) -> str:
     }
     lines = np.array(table._cells.lines)[table.kept]
     return aligned([("line", *shown), *zip(lines, *shown.values(), strict=True)])
-
-
-def _share(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < float(text) < 1:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"needs a number between 0 and 1, not {text!r}")

@@ -11,7 +11,8 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._support.text import printable
-from . import cluster, conformance, fit, predict, reproduce
+from . import load
+from .arguments import cluster, conformance, fit, predict, reproduce
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,9 +32,9 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (fit, cluster, predict, reproduce, conformance):
         name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
-        module.add_arguments(
-            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        )
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(module=name)  # the one of this package that runs it
+        module.add_flags(command)
     return parser
 
 
@@ -46,7 +47,7 @@ def run(argv: Sequence[str] | None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning
-            status = args.run(args)
+            status = load(args.module).run(args)
         sys.stdout.flush()
         return status
     except BrokenPipeError:

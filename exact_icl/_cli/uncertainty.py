@@ -3,38 +3,17 @@
 import argparse
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar
-
-from ..sampling._diagnostics import LEAST_DRAWS
-from ..sampling._schedule import TooLong
-from .options import whole
+from typing import TypeVar
 
 T = TypeVar("T")
-
-
-def add_flags(group: Any) -> None:
-    group.add_argument(
-        "--uncertainty",
-        action="store_true",
-        help="report the probability of each K, and how firmly each group holds",
-    )
-    group.add_argument(
-        "--sweeps",
-        type=whole(LEAST_DRAWS),
-        metavar="N",
-        help="for --uncertainty: the length of each chain (default: chosen as it runs)",
-    )
-
-
-def check_flags(args: argparse.Namespace) -> None:
-    if args.sweeps is not None and not args.uncertainty:
-        raise ValueError("--sweeps applies only with --uncertainty.")
 
 
 def attempted(args: argparse.Namespace, sample: Callable[..., T]) -> T | None:
     """Call ``sample`` with the sampler's options, unless it is unwanted or would take too long."""
     if not args.uncertainty:
         return None
+    from ..sampling._schedule import TooLong  # the sampler is slow to import
+
     try:
         return sample(sweeps=args.sweeps, rng=args.seed, workers=args.workers, progress=True)
     except TooLong as refusal:  # not an error, or the finished search would be lost

@@ -12,6 +12,7 @@ from scipy.special import softmax
 
 from .._support.arrays import Bools, Floats, Ints
 from .._support.checks import as_real
+from .._support.defaults import FALSE_ALARMS
 from .._support.frames import Column, as_frame, is_missing
 from .._table.features import Feature, cells_of, check_numbers, factorised, recorded
 from .._table.mixture import Mixture
@@ -20,8 +21,6 @@ from ._unusual import unclamped, unlike_all
 
 #: The label of a row that is in no group.
 NO_GROUP = -1
-#: Few enough false alarms that each mark in a table of thousands of rows is worth a look.
-FALSE_ALARMS = 0.001
 # In spreads from a column's centre. Farther values are taken as this, so that squares stay finite.
 _FARTHEST = 1e100
 

@@ -10,10 +10,9 @@ from .._engine.gaussian_prior import ALPHA
 from .._support.arrays import Ints
 from .._support.text import filled
 from .._table.labels import posed
-from ..sampling import PartitionPosterior
-from ..sampling._sample import exact_or_sampled
 
 if TYPE_CHECKING:
+    from ..sampling import PartitionPosterior
     from ._result import Clustering
 
 
@@ -39,7 +38,7 @@ class Uncertainty(NamedTuple):
     (array([0, 1, 2, 4, 5, 6]), 2)
     """
 
-    posterior: PartitionPosterior
+    posterior: "PartitionPosterior"
     rows: Ints
     labels: Ints
     notes: tuple[str, ...]
@@ -49,9 +48,12 @@ class Uncertainty(NamedTuple):
 
 
 def uncertainty(c: "Clustering", rng: Generator, **run: Any) -> Uncertainty:
+    from ..sampling._sample import exact_or_sampled  # slow to import, and seldom wanted
+
     fit, rows, task, _ = c._solution
     problem, grouped = posed(fit, task, rng)
-    grouped = grouped[order := np.argsort(rows[grouped])]
+    order = np.argsort(rows[grouped])
+    grouped = grouped[order]
     x, start, known = problem.x[order], fit.member.labels[grouped], task.known[grouped]
     model = {"alpha": ALPHA, "known": known, "learned": True}
     posterior = exact_or_sampled(x, problem.family, start, model, rng=rng, **run)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from .._support.arrays import Floats
 from ._descent import descend
@@ -37,7 +37,8 @@ class Scales(NamedTuple):
 
 def best_strength(log_evidence: Callable[[float], float]) -> float:
     """Maximise a function of a prior's strength."""
-    found = minimize_scalar(
+    # SciPy loads its optimisers on first use, so a run that needs none is spared the time.
+    found = scipy.optimize.minimize_scalar(
         lambda t: -log_evidence(np.exp(t)), bounds=np.log(_STRENGTH_BOUNDS), options={"xatol": 0.01}
     )
     return float(np.exp(found.x))

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
-from scipy.stats import norm
 
 from .._describe.column_ranking import most_telling
 from .._support.arrays import Floats, Ints
@@ -217,7 +217,9 @@ def _densities(ax: Axes, scene: _Scene, means: Floats, covariances: Floats) -> N
     grid = np.sort(np.append(np.linspace(low, high, 300), near.clip(low, high)))
     if scene.posterior is None:
         weights = np.bincount(scene.z) / len(values) * (sds > 0)
-        curves = weights * norm.pdf(grid[:, None], means[:, 0], np.where(sds > 0, sds, 1))
+        curves = weights * scipy.stats.norm.pdf(
+            grid[:, None], means[:, 0], np.where(sds > 0, sds, 1)
+        )
     else:
         curves = np.exp(scene.posterior.log_joint(grid))
     top = max(ax.get_ylim()[1], 1.05 * curves.max())

@@ -8,13 +8,12 @@ from scipy import fft, stats
 from scipy.special import ndtri
 
 from .._support.arrays import Floats
+from .._support.defaults import LEAST_DRAWS
 
 #: Chains disagree when the spread of them all is this many times the spread within one.
 MOST_R_HAT = 1.05
 #: With fewer effective draws than this, R-hat and the standard errors are themselves unreliable.
 LEAST_ESS = 400
-#: Each half of a chain needs two draws to have a variance.
-LEAST_DRAWS = 4
 
 
 class ConvergenceWarning(UserWarning):

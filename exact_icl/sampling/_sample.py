@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arrays import Ints, Seed
 from .._support.checks import as_count, as_rng
+from .._support.defaults import LEAST_DRAWS
 from .._support.parallel import Workers, draw_seeds, run_all
 from ..families import Family
 from ..model.prior import Prior
@@ -16,7 +17,7 @@ from ..search._restarts import given_start
 from ..search.exhaustive import MAX_ROWS
 from . import _schedule as schedule
 from ._chains import Batch, Stretch, advance, dispersed_starts
-from ._diagnostics import LEAST_DRAWS, ConvergenceWarning
+from ._diagnostics import ConvergenceWarning
 from ._draws import Draws
 from ._exact import exact_posterior
 from ._model import Model, as_model

@@ -4,16 +4,19 @@ import argparse
 import os
 from pathlib import Path
 
-from . import uncertainty
-from .options import (
+from .common import (
     add_plot_flags,
     add_seed_and_workers,
+    add_uncertainty_flags,
     check_plot,
+    check_uncertainty,
     number_or_range,
     positive,
     whole,
 )
-from .reading import add_column_flags, add_reading_flags, check_destinations
+from .files import add_column_flags, add_reading_flags, check_destinations
+
+SUMMARY = "Cluster the rows of a table, and choose the number of clusters."
 
 HYPERPARAMETERS = ("alpha", "tau", "omega", "nu")
 # Each flag that only some algorithms take, and which they are.
@@ -70,7 +73,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--hierarchy", action="store_true", help="report the ICL as groups merge down to one")
     add("--profile", action="store_true", help="report the best ICL for each K near the answer")
     add("--sensitivity", action="store_true", help="report K under the paper's grid of priors")
-    uncertainty.add_flags(group)
+    add_uncertainty_flags(group)
     add("--json", action="store_true", help="print JSON, and send the report to standard error")
 
 
@@ -80,7 +83,7 @@ def check_flags(args: argparse.Namespace) -> None:
         if getattr(args, name) is not None and args.algorithm not in algorithms:
             flag = "--" + name.replace("_", "-")
             raise ValueError(f"{flag} applies only to --algorithm {' or '.join(algorithms)}.")
-    uncertainty.check_flags(args)
+    check_uncertainty(args)
     given = [name for name in HYPERPARAMETERS if getattr(args, name) is not None]
     if given and args.prior not in (None, "default"):
         raise ValueError(f"--{given[0]} sets the paper's prior. Drop it, or drop --prior.")

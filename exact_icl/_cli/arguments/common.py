@@ -6,8 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._support.files import replacing
-from .._support.text import printable
+from ..._support.defaults import LEAST_DRAWS
 
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
@@ -62,23 +61,20 @@ def check_plot(args: argparse.Namespace) -> None:
         raise ValueError(f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}.")
 
 
-def headless_plotting() -> Any:
-    """Import the plots, which is slow. They go to files, so no window is wanted."""
-    import matplotlib
-
-    matplotlib.use("agg")
-    from .. import plotting
-
-    return plotting
-
-
-def save_figure(figure: Any, path: Path) -> None:
-    import matplotlib.pyplot as plt
-
-    with replacing(path) as stream:
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
-    plt.close(figure)
+def add_uncertainty_flags(group: Any) -> None:
+    group.add_argument(
+        "--uncertainty",
+        action="store_true",
+        help="report the probability of each K, and how firmly each group holds",
+    )
+    group.add_argument(
+        "--sweeps",
+        type=whole(LEAST_DRAWS),
+        metavar="N",
+        help="for --uncertainty: the length of each chain (default: chosen as it runs)",
+    )
 
 
-def saved(*paths: Path | None) -> str:
-    return "\n".join(printable(f"Saved {path}") for path in paths if path)
+def check_uncertainty(args: argparse.Namespace) -> None:
+    if args.sweeps is not None and not args.uncertainty:
+        raise ValueError("--sweeps applies only with --uncertainty.")

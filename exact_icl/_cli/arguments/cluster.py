@@ -6,16 +6,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from . import uncertainty
-from .options import (
+from .common import (
     add_plot_flags,
     add_seed_and_workers,
+    add_uncertainty_flags,
     check_plot,
+    check_uncertainty,
     number_or_range,
     positive,
     whole,
 )
-from .reading import add_column_flags, add_reading_flags, check_destinations
+from .files import add_column_flags, add_reading_flags, check_destinations
+
+SUMMARY = "Cluster any table, with gaps, categories or skew, and choose the model too."
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -72,12 +75,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--save", type=Path, metavar="MODEL", help="write the model as JSON, for exact-icl predict")
     add_plot_flags(group, ("groups", "profiles", "icl", "joins"))
     add("--full", action="store_true", help="print every variable and group, not just a screenful")
-    uncertainty.add_flags(group)
+    add_uncertainty_flags(group)
 
 
 def check_flags(args: argparse.Namespace) -> None:
     """Refuse what cannot work, before any time goes into the search."""
-    uncertainty.check_flags(args)
+    check_uncertainty(args)
     check_plot(args)
     if args.report and args.report.suffix.lower() not in (".html", ".htm"):
         raise ValueError("--report needs a name that ends in .html.")
