@@ -1,4 +1,4 @@
-"""Importing the package lazily, what each command loads, and Ctrl-C before the command is under way."""
+"""What each command loads, and Ctrl-C before the command is under way."""
 
 import signal
 import subprocess

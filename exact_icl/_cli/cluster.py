@@ -134,7 +134,7 @@ def _with_flags(text: str) -> str:
 def _choices(c: Clustering, args: argparse.Namespace) -> Iterator[str]:
     yield "The model [and the flags that overrule it]"
     for what, options, names in treatments(c.columns):
-        flags = f" [{', '.join(f'--{option}' for option in options)}]" * bool(options)
+        flags = f" [{', '.join(f'--{option}' for option in options)}]" if options else ""
         listed = some_of(names, None if args.full else _MOST_NAMED)
         yield filled(f"  {what}: {listed}{flags}", " " * 6)
     if c.background:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import Prior, Result, fit, greedy_combined_icl, greedy_icl, storage
-from .._describe.column_ranking import most_telling
+from .._describe.column_ranking import rank_columns
 from .._support.checks import reordering
 from .._support.text import aligned, counted, filled, fits, on_its_side, printable
 from ..fitting import Profile, icl_profile, sensitivity
@@ -28,7 +28,7 @@ _MOST_IN_SUMMARY = 8
 # A profile covers this many values of K on each side of the answer, unless a range is given.
 _EITHER_SIDE = 4
 _ESTIMATES = "posterior estimates, which the prior pulls away from the rows' own figures."
-_AFRESH = (
+_CLUSTERED_AGAIN = (
     "These rows were clustered afresh under the stored prior, so their labels need not match the "
     "stored ones. To label new rows with old groups, use exact-icl cluster --save and then "
     "exact-icl predict."
@@ -64,7 +64,7 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
     if found := uncertainty.attempted(args, partial(_sampled, table, result, prior is None)):
         report.append(uncertainty.section(found.summary(result.labels)))
     if args.prior not in (None, "learn", "default"):
-        report.append(filled(_AFRESH))
+        report.append(filled(_CLUSTERED_AGAIN))
     if args.output:
         write_table(args.output, table, _new_columns(table, result, posterior))
     if args.plot:
@@ -168,7 +168,7 @@ def _side_by_side(table: Table, result: Result, posterior: Posterior) -> str:
     """Compare the groups of a wide table on its most telling columns."""
     rows: list[list[Any]] = [["group", *posterior.groups], ["rows", *posterior.sizes]]
     sds = np.sqrt(np.diagonal(posterior.covariances, axis1=1, axis2=2))
-    for j in _most_telling(table, result)[:_MOST_IN_SUMMARY]:
+    for j in _ranked_columns(table, result)[:_MOST_IN_SUMMARY]:
         pairs = map(_mean_and_sd, posterior.means[:, j], sds[:, j])
         rows.append([table.columns[j], *(f"{mean} ({sd})" for mean, sd in pairs)])
     text, count = aligned(rows, left=1), len(rows)
@@ -180,9 +180,9 @@ def _side_by_side(table: Table, result: Result, posterior: Posterior) -> str:
     )
 
 
-def _most_telling(table: Table, result: Result) -> list[int]:
+def _ranked_columns(table: Table, result: Result) -> list[int]:
     z = np.unique(result.labels, return_inverse=True)[1]
-    return most_telling(((column, False) for column in table.x.T), z).tolist()
+    return rank_columns(((column, False) for column in table.x.T), z).tolist()
 
 
 def _new_columns(table: Table, result: Result, posterior: Posterior) -> dict[str, Any]:
@@ -206,7 +206,7 @@ def _plot(table: Table, result: Result, profile: Profile | None, args: argparse.
     elif args.plot_kind == "hierarchy":
         axes = plotting.plot_hierarchy(merge_hierarchy(*fitted))
     elif args.plot_kind == "uncertainty":
-        axes = plotting.plot_uncertainty(*fitted, pair=sorted(_most_telling(table, result)[:2]))
+        axes = plotting.plot_uncertainty(*fitted, pair=sorted(_ranked_columns(table, result)[:2]))
     else:
         axes = plotting.plot_clusters(*fitted)
     figure = np.ravel(axes)[0].figure

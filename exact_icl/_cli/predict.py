@@ -141,7 +141,10 @@ def _account(table: Table, schema: Schema, columns: dict[int, Column]) -> str:
 def _tally(model: Classifier, added: dict[str, Any]) -> str:
     labels, titles = added["cluster"], model.class_names | {NO_GROUP: "no group"}
     rows: list[tuple[object, ...]] = [("cluster", "rows", "unusual")]
-    for g in model.groups.tolist() + [NO_GROUP] * (NO_GROUP in labels):
+    groups = model.groups.tolist()
+    if NO_GROUP in labels:
+        groups.append(NO_GROUP)
+    for g in groups:
         title = f"{g} ({titles[g]})" if g in titles else g
         rows.append((title, f"{(labels == g).sum():,}", f"{added['unusual'][labels == g].sum():,}"))
     return aligned(rows, left=1)

@@ -26,7 +26,7 @@ def sample(z: Ints, size: int) -> Ints:
     return np.flatnonzero(np.random.default_rng(0).random(len(z)) < chance[z])
 
 
-def most_telling(columns: Iterable[tuple[Floats, bool]], z: Ints) -> Ints:
+def rank_columns(columns: Iterable[tuple[Floats, bool]], z: Ints) -> Ints:
     r"""Put columns in order, each the best at parting the groups that earlier ones leave mixed.
 
     A column is its values, with NaN for a gap, and whether they are the codes of categories. If

@@ -70,7 +70,8 @@ def html_table(summary: "Summary") -> str:
 
 def tag(name: str, text: object, attributes: str = "") -> str:
     """Return an element that holds text. All of a user's words reach a page through here."""
-    return f"<{name}{' ' * bool(attributes)}{attributes}>{html.escape(printable(text))}</{name}>"
+    opening = f"{name} {attributes}" if attributes else name
+    return f"<{opening}>{html.escape(printable(text))}</{name}>"
 
 
 def grid(head: Sequence[object], body: Sequence[Sequence[object]], kind: str) -> str:
@@ -147,7 +148,9 @@ def _sideways(sheet: Sheet) -> tuple[str, Sheet]:
 def _caption(summary: "Summary", sheet: Sheet, brief: bool) -> str:
     used = summary.variables[: len(sheet.used)]
     shown = used + summary.set_aside[: len(sheet.set_aside)]
-    said = ["The most telling variables come first."] * (len(summary.groups) > 1 < len(sheet.used))
+    said = []
+    if len(summary.groups) > 1 and len(sheet.used) > 1:
+        said.append("The most telling variables come first.")
     if any(variable.quartiles is not None for variable in shown):
         said.append("Numbers are medians." if brief else "Numbers are medians [with quartiles].")
     if any(variable.levels and variable.quartiles is not None for variable in used):

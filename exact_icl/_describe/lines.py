@@ -48,7 +48,9 @@ def stacked(variable: Variable, sizes: Ints) -> list[Line]:
     found = []
     for title, cells, brief, _ in lines(variable, sizes):
         rest = [cell[len(first) :].lstrip(", ") for cell, first in zip(cells, brief, strict=True)]
-        found += [Line(title, brief, brief)] + [Line("", rest, rest)] * any(rest)
+        found.append(Line(title, brief, brief))
+        if any(rest):
+            found.append(Line("", rest, rest))
     return found
 
 
@@ -88,7 +90,11 @@ def percent(share: float) -> str:
     """Write a share, with 0% and 100% kept for none and all."""
     if math.isnan(share):
         return NOTHING
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+    if 0 < share < 0.01:
+        return "<1%"
+    if 0.99 < share < 1:
+        return ">99%"
+    return f"{share:.0%}"
 
 
 def _numbers(variable: Variable) -> Line:
@@ -141,7 +147,8 @@ def _commonest(variable: Variable) -> Line:
     """Name each group's commonest level, and the next too if the first is no majority."""
     cells, brief = [], []
     for counts, observed in zip(variable.counts, variable.observed, strict=True):
-        top = np.argsort(-counts, kind="stable")[: 1 + (2 * counts.max() <= observed)]
+        has_majority = 2 * counts.max() > observed
+        top = np.argsort(-counts, kind="stable")[: 1 if has_majority else 2]
         named = [
             f"{shortened(variable.levels[i], _LEVEL_WIDTH)} ({percent(counts[i] / observed)})"
             for i in top

@@ -128,13 +128,15 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
         "Higher is better. The other partitions come from merging and splitting the groups that "
         "were found, under the same model, so a full search could score them higher."
     )
-    text += " K counts the components, before any were joined." * joined
+    if joined:
+        text += " K counts the components, before any were joined."
     if curve.icl.max() > curve.icl[curve.n_clusters == curve.chosen][0] + _WORTH_A_MENTION:
         best = curve.n_clusters[curve.icl.argmax()]
         text += (
             f" Here K = {best} scores higher than the answer: K was restricted, or the search "
-            "stopped short" + ", or the sample differs from the whole" * bool(curve.n_rows) + "."
+            "stopped short"
         )
+        text += ", or the sample differs from the whole." if curve.n_rows else "."
     yield _figure(partial(plotting.plot_curve, curve), (6.4, 3.2), text)
     yield _folded("The figures", _block(str(curve)))
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine.start import leftovers
+from .._engine.start import tiny_group_sizes
 from .._support.arrays import Ints
 from .._support.text import counted, some_of
 from ..clustering import Clustering
@@ -130,7 +130,7 @@ def summarise(c: Clustering) -> Summary:
     rows, labels, z, used, set_aside = contents(c)
     own, sizes = c.confidence[rows], np.bincount(z)
     doubts = np.bincount(z[own < SURE], minlength=len(sizes))
-    tiny = np.isin(sizes, leftovers(c.labels[c.labels >= 0], known_classes(c)))
+    tiny = np.isin(sizes, tiny_group_sizes(c.labels[c.labels >= 0], known_classes(c)))
     tiny &= (labels >= 0) & ~np.isin(labels, c.labels[known_classes(c) >= 0])
     columns = labels.tolist(), group_names(c), sizes.tolist(), doubts.tolist(), tiny.tolist()
     groups = tuple(map(Group, *columns))
@@ -152,7 +152,8 @@ def group_names(c: Clustering) -> list[str]:
 def headline(c: Clustering) -> str:
     figure = "The exact ICL is" if c.exact else "A lower bound on the ICL is"
     found = f"{counted(c.n_clusters, 'group')} in {counted(len(c.labels), 'row')}"
-    found += f", joined from {len(component_groups(c))} components" * is_joined(c)
+    if is_joined(c):
+        found += f", joined from {len(component_groups(c))} components"
     return f"{found}. {figure} {c.icl:.2f}."
 
 

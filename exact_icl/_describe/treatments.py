@@ -24,7 +24,7 @@ def treatments(columns: Sequence[ColumnChoice]) -> list[Treatment]:
         for rank, what, options, detail in _choices(column):
             alike = found.setdefault((rank, what), Treatment(what, [], []))
             alike.options.extend(option for option in options if option not in alike.options)
-            alike.columns.append(column.name + f" ({detail})" * bool(detail))
+            alike.columns.append(f"{column.name} ({detail})" if detail else column.name)
     return [found[key] for key in sorted(found)]
 
 
@@ -40,8 +40,10 @@ def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], 
         yield 1, "Counts", (), ""
     elif column.dummy:
         yield 2, "Dummies that spell out a factor", ("categorical",), ""
+    elif all(map(_is_number, column.levels)):
+        yield 2, "Categories", ("numeric",), ""
     else:
-        yield 2, "Categories", ("numeric",) * all(map(_is_number, column.levels)), ""
+        yield 2, "Categories", (), ""
     if column.transform != "none":
         yield 3, _TRANSFORMS[column.transform], ("transform",), ""
     if column.special:
@@ -57,7 +59,9 @@ def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], 
 def _bringing_back(reason: str) -> tuple[str, ...]:
     if reason.startswith(("text", "categories", "class labels", "nearly as many")):
         return ("categorical",)
-    return ("numeric",) * reason.startswith(("a linear", "an ID", "row numbers"))
+    if reason.startswith(("a linear", "an ID", "row numbers")):
+        return ("numeric",)
+    return ()
 
 
 def _is_number(level: str) -> bool:

@@ -9,7 +9,7 @@ from .._support.arrays import Floats, Ints
 from ..clustering import Clustering
 from ..clustering._access import observed_rows
 from ..clustering._readings import Reading, readings
-from .column_ranking import most_telling
+from .column_ranking import rank_columns
 
 
 class Variable(NamedTuple):
@@ -77,7 +77,7 @@ def _contents(c: Clustering) -> Contents:
     columns = list(readings(c, rows))
 
     def ranked(some: list[Reading]) -> list[Reading]:
-        return [some[j] for j in most_telling((r.ranked_by for r in some), z)] if some else []
+        return [some[j] for j in rank_columns((r.ranked_by for r in some), z)] if some else []
 
     used = ranked([r for r in columns if r.choice.relevant])
     used += ranked([r for r in columns if not (r.choice.relevant or r.choice.reason)])

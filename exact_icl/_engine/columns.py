@@ -65,7 +65,8 @@ def codes(levels: Floats, counts: Ints) -> Bools:
         values, times = levels[::end], counts[::end]
         if 3 * j < len(levels) and times[:j].min() >= _RECURS and 2 * times[:j].sum() < times.sum():
             # The far end may hold a code too.
-            width = abs(values[-1 - (len(levels) > 2 * _MOST_SPECIAL)] - values[j])
+            far_end = values[-2] if len(levels) > 2 * _MOST_SPECIAL else values[-1]
+            width = abs(far_end - values[j])
             found[::end][:j] |= abs(values[j] - values[j - 1]) > width
     return found
 

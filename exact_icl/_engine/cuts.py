@@ -15,7 +15,7 @@ from .views import Views, views_of
 
 
 def pieces(region: Region, parent: Bools, rng: Generator) -> Bools:
-    """Cut a piece from the rows in ``parent`` for each rival, as masks of shape (P, m)."""
+    """Cut a piece from the rows in ``parent`` for each candidate, as masks of shape (P, m)."""
     keys = random_keys(region, parent, rng)
     below = keys <= random_thresholds(keys, rng)[:, None]
     is_larger_side = below.mean(axis=1, keepdims=True) > 1 / 2
@@ -25,8 +25,8 @@ def pieces(region: Region, parent: Bools, rng: Generator) -> Bools:
 
 
 def random_keys(region: Region, parent: Bools, rng: Generator) -> Floats:
-    """Return a key for each rival, with the orderings used about equally often."""
-    views, count = views_of(region.positions[parent], region.settings, rng), region.n_rivals
+    """Return a key for each candidate, with the orderings used about equally often."""
+    views, count = views_of(region.positions[parent], region.settings, rng), region.n_candidates
     orderings = [order for order in ORDERINGS if region.settings.uses(order.__name__)]
     anchors = rng.integers(parent.sum(), size=(len(orderings), ceil(count / len(orderings))))
     keys = [order(views, some, rng) for order, some in zip(orderings, anchors, strict=True)]

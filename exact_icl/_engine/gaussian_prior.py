@@ -34,11 +34,11 @@ ALPHA, TAU = 4.0, 0.01
 # would reward large groups for being large.
 _NEARLY_ALL = 0.9
 # Beyond this skewness, either way, the tail of a rating scale is likely to be cut off as a group.
-_LOPSIDED = 1.0
+_STRONG_SKEWNESS = 1.0
 # From this many columns, a search with diagonal covariances is cheap enough to give a start.
 MANY_COLUMNS = 5
 # A step costs at least b², so past this many columns the search takes fewer in proportion.
-_DEAR_COLUMNS = 13
+_COSTLY_COLUMNS = 13
 
 
 class Survey(NamedTuple):
@@ -61,16 +61,16 @@ def survey(x: Floats, names: list[str] | None) -> Survey:
     distinct, facts = originals(x), []
     for values in (x if distinct is None else x[distinct]).T:
         levels, counts = levels_of(values)
-        commonest = counts.max() / len(values) * is_discrete(counts)
+        commonest = counts.max() / len(values) if is_discrete(counts) else 0.0
         special = [] if commonest else special_values(levels, counts)
         facts.append(
             (spread(values), resolution(levels, counts), commonest, is_skewed(values), special)
         )
     *numbers, specials = zip(*facts, strict=True)
     scale, step, commonest, skewed = map(np.array, numbers)
-    flag = ~constant & (commonest >= _NEARLY_ALL) & (commonest < _NEARLY_ALL).any()
-    redundant, shear = dependence(x, scale, step, constant | flag)
-    used = ~(constant | flag | redundant)
+    nearly_constant = ~constant & (commonest >= _NEARLY_ALL) & (commonest < _NEARLY_ALL).any()
+    redundant, shear = dependence(x, scale, step, constant | nearly_constant)
+    used = ~(constant | nearly_constant | redundant)
 
     def warn(mask: Bools, problem: str, detail: Callable[[int], str] = lambda j: "") -> None:
         if mask.any():
@@ -78,14 +78,17 @@ def survey(x: Floats, names: list[str] | None) -> Survey:
             warnings.warn(problem.format(", ".join(titles)), stacklevel=4)
 
     warn(constant & (len(x) > 1), "Left out of the search for being constant: {}.")
-    warn(flag, "Left out of the search for being a few levels, one in 90% of rows or more: {}.")
+    warn(
+        nearly_constant,
+        "Left out of the search for being a few levels, one in 90% of rows or more: {}.",
+    )
     warn(redundant, "Left out of the search for being a linear function of earlier columns: {}.")
     warn(
         used & (commonest > 0),
         "Few distinct values in {}. A Gaussian mixture describes discrete data poorly: a level "
         "is not counted as a cluster, but the tail of a skewed column may be. Consider leaving "
         "such columns out, or use cluster.",
-        lambda j: " (skewed)" if _is_lopsided(x[:, j]) else "",
+        lambda j: " (skewed)" if _has_long_tail(x[:, j]) else "",
     )
     warn(
         used & np.array([bool(values) for values in specials]),
@@ -107,13 +110,17 @@ def survey(x: Floats, names: list[str] | None) -> Survey:
     return Survey(used, np.median(x, axis=0), scale, step, shear[np.ix_(used, used)], distinct)
 
 
-def _is_lopsided(values: Floats) -> bool:
+def _has_long_tail(values: Floats) -> bool:
     u = (values - values.mean()) / np.ptp(values)  # so that its cube cannot overflow
-    return bool(abs(np.mean(u**3)) > _LOPSIDED * u.std() ** 3)
+    return bool(abs(np.mean(u**3)) > _STRONG_SKEWNESS * u.std() ** 3)
 
 
 def learn_prior(
-    x: Floats, z: Ints, columns: Survey, pose: Callable[[Floats, Family], Problem], rng: Generator
+    x: Floats,
+    z: Ints,
+    columns: Survey,
+    problem_for: Callable[[Floats, Family], Problem],
+    rng: Generator,
 ) -> tuple[Prior, Ints, Trace | None]:
     """Return the learned prior and the labels, with their trace if every column had a say."""
     used, centre, scale, step, shear, distinct = columns
@@ -121,11 +128,14 @@ def learn_prior(
     if not b:
         return _widened(None, columns, len(x)), z, None
     y, mu, variance = x if used.all() else x[:, used], centre[used], scale[used] ** 2
-    if sheared := np.count_nonzero(shear) > b:
+    sheared = np.count_nonzero(shear) > b  # it is not the identity
+    if sheared:
         y = (y - mu) @ shear
         mu, variance = np.median(y, axis=0), np.array([spread(column) for column in y.T]) ** 2
     nu = b - 1 + LEAST_FREEDOM
-    problem = pose(y, Gaussian(Prior(ALPHA, TAU, mu, nu, np.diag(variance)), step=step[used]))
+    problem = problem_for(
+        y, Gaussian(Prior(ALPHA, TAU, mu, nu, np.diag(variance)), step=step[used])
+    )
     cheap = replace(problem, family=Diagonal(TAU, mu, LEAST_FREEDOM, variance, step=step[used]))
     if len(x) <= b:
         # With so few rows any division can be made to look tight, so the prior stops here.
@@ -134,10 +144,10 @@ def learn_prior(
         state = polish(State.of(fixed, z).tried(np.arange(len(z)), found.z))
     else:
         helps = b >= MANY_COLUMNS and problem.settings.uses("cheap start")
-        effort = problem.settings.effort * min(1, _DEAR_COLUMNS / b) ** 2
-        dear = replace(problem, settings=problem.settings._replace(effort=effort))
+        effort = problem.settings.effort * min(1, _COSTLY_COLUMNS / b) ** 2
+        costly = replace(problem, settings=problem.settings._replace(effort=effort))
         state = maximise(
-            dear, z, rng, learn=True, distinct=distinct, cheap=cheap if helps else None
+            costly, z, rng, learn=True, distinct=distinct, cheap=cheap if helps else None
         )
     prior = cast(Gaussian, state.problem.family).prior
     if sheared:  # the shear has determinant 1, so the ICL is the same on either side of it

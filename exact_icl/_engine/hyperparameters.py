@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from .._support.arrays import Ints, close_gaps
-from .atoms import shatter
-from .large import extend, gather_outcasts, sample
+from .large import extend, group_outliers, sample
+from .microclusters import oversegment
 from .polish import polish
 from .search import Failures, explore, guess, search
 from .state import Problem, State
@@ -44,22 +44,24 @@ def maximise(
     part = problem.of_rows(rows)
     if learn:
         hints = [] if cheap is None else [starts(cheap.of_rows(rows), z[rows], rng)[0].z]
-        found = deepen(best_start(part, z[rows], rng, hints), rng)
+        found = explore_and_learn(best_start(part, z[rows], rng, hints), rng)
         # A trace is scored under one family, so the last climb is a fresh one, then a jump.
         fresh = State.of(found.problem, z[rows])
-        fresh = guess(fresh, "plain", rng) if _starts_afforded(part) else fresh
+        if _starts_afforded(part):
+            fresh = guess(fresh, "plain", rng)
         found = polish(fresh.tried(np.arange(len(rows)), found.z))
     else:
         found = search(State.of(part, z[rows]), rng)
     if len(rows) == n:
         return found
     problem = replace(problem, family=found.problem.family)
-    z, fit = extend(found, rows, problem, z)
-    relearn = learn and distinct is None
-    state = polish(State.of(learned(problem, z) if relearn else problem, z))
+    z, log_density = extend(found, rows, problem, z)
+    if learn and distinct is None:
+        problem = learned(problem, z)
+    state = polish(State.of(problem, z))
     if distinct is not None:
-        fit[np.setdiff1d(np.arange(n), distinct)] = np.inf  # copies are no outcasts
-    return gather_outcasts(state, fit, rng) if len(rows) >= size else state
+        log_density[np.setdiff1d(np.arange(n), distinct)] = np.inf  # copies are no outliers
+    return group_outliers(state, log_density, rng) if len(rows) >= size else state
 
 
 def learned(problem: Problem, z: Ints) -> Problem:
@@ -84,7 +86,7 @@ def starts(problem: Problem, z: Ints, rng: Generator, hints: Iterable[Ints] = ()
     found = [State.of(learned(problem, labels), labels) for labels in (z, *hints)]
     positions = problem.family.positions(problem.x)
     for view, count in islice(cycle(_STARTS), _starts_afforded(problem)):
-        pieces = close_gaps(shatter(positions, count, view, problem.settings, rng))
+        pieces = close_gaps(oversegment(positions, count, view, problem.settings, rng))
         first = guess(State.of(learned(problem, pieces), z), view, rng)
         if not any(_same(first.z, state.z) for state in found):
             found.append(State.of(learned(first.problem, first.z), first.z))
@@ -98,7 +100,7 @@ def best_start(problem: Problem, z: Ints, rng: Generator, hints: Iterable[Ints] 
     return max((settle(s.problem, s.z, enough) for s in found), key=lambda state: state.icl)
 
 
-def deepen(state: State, rng: Generator) -> State:
+def explore_and_learn(state: State, rng: Generator) -> State:
     """Explore and settle in turn, until learning no longer changes the problem much."""
     while True:
         explored = explore(state, Failures(float), rng)
@@ -112,4 +114,6 @@ def _starts_afforded(problem: Problem) -> int:
 
 
 def _same(first: Ints, second: Ints) -> bool:
-    return len(np.unique(first * len(first) + second)) == first.max() + 1 == second.max() + 1
+    """Say whether two labellings make the same partition."""
+    distinct_pairs = len(np.unique(first * len(first) + second))
+    return distinct_pairs == first.max() + 1 == second.max() + 1

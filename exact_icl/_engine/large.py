@@ -26,20 +26,20 @@ def extend(found: State, rows: Ints, problem: Problem, z: Ints) -> tuple[Ints, F
     problem.report("Assigning all the rows")
     whole = problem.family.arithmetic(problem.x)
     sums = whole.take(rows).totals(found.z)
-    labels, fit = np.empty(len(z), np.intp), np.empty(len(z))
+    labels, log_density = np.empty(len(z), np.intp), np.empty(len(z))
     for some in chunks(len(z), max(found.k, problem.x.shape[1])):
         fits = whole.take(some).predictive(sums) + np.log(problem.alpha + sums[:, :1])
-        labels[some], fit[some] = fits.argmax(axis=0), fits.max(axis=0)
+        labels[some], log_density[some] = fits.argmax(axis=0), fits.max(axis=0)
     labels[problem.pinned], labels[rows] = z[problem.pinned], found.z
-    return labels, fit
+    return labels, log_density
 
 
-def gather_outcasts(state: State, fit: Floats, rng: Generator) -> State:
+def group_outliers(state: State, log_density: Floats, rng: Generator) -> State:
     """Look among the rows that fit worst for groups too small to have shown in the sample."""
     problem, settings = state.problem, state.problem.settings
-    worst = np.argsort(fit)[: int(settings.sample * settings.outcast_share)]
+    worst = np.argsort(log_density)[: int(settings.sample * settings.outlier_share)]
     worst = worst[~problem.pinned[worst]]
-    if not (len(worst) and settings.uses("outcasts")):
+    if not (len(worst) and settings.uses("outliers")):
         return state
     alone = replace(problem.of_rows(worst), k_range=(1, len(worst)))
     z = guess(State.of(alone, np.zeros(len(worst), np.intp)), "plain", rng).z

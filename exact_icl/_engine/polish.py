@@ -26,9 +26,12 @@ def move_rows(state: State) -> State:
     rows = np.flatnonzero(gain > TOLERANCE)
     # Each gain assumes that no other row moves, so halve the batch until the sum holds up.
     rows = rows[np.argsort(-gain[rows])]
-    while len(rows) and (after := state.tried(rows, target[rows])) is state:
+    while len(rows):
+        after = state.tried(rows, target[rows])
+        if after is not state:
+            return after
         rows = rows[: len(rows) // 2]
-    return after if len(rows) else state
+    return state
 
 
 def move_doubtful_rows(state: State) -> State:

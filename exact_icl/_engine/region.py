@@ -1,4 +1,4 @@
-"""A few neighbouring groups, in which many rival labellings are refined side by side.
+"""A few neighbouring groups, in which many candidate labellings are refined together.
 
 The arithmetic here is fast and rough. Its winner is only a proposal, which is scored again exactly.
 """
@@ -19,11 +19,11 @@ SAME = 1e-6
 class Region:
     """The m rows of some groups, which become groups 0 to k − 1 here. The first is the *focus*.
 
-    Rivals are given as labels of shape (P, m), or as masks of shape (P, groups, m).
+    Candidates are given as labels of shape (P, m), or as masks of shape (P, groups, m).
     """
 
     def __init__(self, state: State, groups: Ints) -> None:
-        groups = _within_sight(state, np.array(list(dict.fromkeys(groups.tolist()))))
+        groups = _near_the_focus(state, np.array(list(dict.fromkeys(groups.tolist()))))
         self.problem, self.settings, self.k = state.problem, state.problem.settings, len(groups)
         self._groups, self._k_outside = groups, state.k - len(groups)
         local = np.full(state.k, -1)
@@ -35,11 +35,11 @@ class Region:
         self.arithmetic = state.problem.family.arithmetic(self.x, careful=False)
 
     @property
-    def n_rivals(self) -> int:
-        """How many rivals a visit can afford."""
+    def n_candidates(self) -> int:
+        """How many candidates a visit can afford."""
         affordable = self.settings.work / (self.m * (self.k + 1) * self.arithmetic.cost)
-        wanted = max(affordable, self.settings.rivals_per_column * self.x.shape[1])
-        return int(np.clip(wanted, *self.settings.rivals))
+        wanted = max(affordable, self.settings.candidates_per_column * self.x.shape[1])
+        return int(np.clip(wanted, *self.settings.candidates))
 
     def in_whole(self, z: Ints) -> Ints:
         """Translate labels of the region to the whole partition's; those from k up are new."""
@@ -72,16 +72,16 @@ class Region:
         """Return the ICL's term in K, were the region to hold ``k`` groups."""
         return self.problem.of_count[self._k_outside + k]
 
-    def members(self, rivals: Ints) -> Bools:
-        rivals = np.where(self.pinned, self.z, rivals) if self._any_pinned else rivals
-        return rivals[:, None] == np.arange(rivals.max() + 1)[:, None]
+    def members(self, candidates: Ints) -> Bools:
+        candidates = np.where(self.pinned, self.z, candidates) if self._any_pinned else candidates
+        return candidates[:, None] == np.arange(candidates.max() + 1)[:, None]
 
     def named(self, z: Ints) -> Ints:
         """Renumber labels from 0, so that each known class has the one that it has now."""
         return keeping_classes(z, np.where(self.pinned, self.z, -1)) if self._any_pinned else z
 
     def reassign(self, member: Bools, sums: Floats | None = None, noise: Any = None) -> Bools:
-        """Move every row of every rival at once, to the group that gains most from it."""
+        """Move every row of every candidate at once, to the group that gains most from it."""
         sums = self.arithmetic.sums(member) if sums is None else sums
         fits = self._fits(sums, member)
         if noise is not None:
@@ -91,35 +91,34 @@ class Region:
             moved = fits.argmax(axis=1)[:, None] == np.arange(fits.shape[1])[:, None]
         return np.where(self.pinned, member, moved) if self._any_pinned else moved
 
-    def anneal(self, rivals: Ints, rng: np.random.Generator) -> Bools:
-        """Reassign the rivals, and the present labels, at random, at falling temperatures.
+    def anneal(self, candidates: Ints, rng: np.random.Generator) -> Bools:
+        """Reassign the candidates, and the present labels, at random, at falling temperatures.
 
-        The first rival is also returned as it was, in case it needed no annealing.
+        The first candidate is also returned as it was, in case it needed no annealing.
         """
         settings, axes = self.settings, min(self.x.shape[1], self.settings.most_axes)
-        member = start = self.members(np.vstack([rivals, self.z]))
-        passes = settings.anneal_passes + int(settings.anneal_passes_per_axis * axes)
+        member = start = self.members(np.vstack([candidates, self.z]))
+        passes = 0
+        if settings.uses("anneal"):
+            passes = settings.anneal_passes + int(settings.anneal_passes_per_axis * axes)
         hottest = np.exp(rng.uniform(*np.log(settings.hottest)))
-        for temperature in hottest * np.linspace(
-            1, settings.coolest, passes * settings.uses("anneal")
-        ):
+        for temperature in hottest * np.linspace(1, settings.coolest, passes):
             uniform = rng.random(member.shape, dtype=np.float32) + np.finfo(np.float32).tiny
             # Gumbel noise turns each argmax into a draw.
-            member = self.reassign(
-                member, noise=np.float32(-temperature) * np.log(-np.log(uniform))
-            )
+            noise = np.float32(-temperature) * np.log(-np.log(uniform))
+            member = self.reassign(member, noise=noise)
         return np.concatenate([start[:1], member])
 
     def race(self, member: Bools) -> Ints | None:
-        """Improve the rivals greedily, and return the best if it beats the present labels."""
+        """Improve the candidates greedily, and return the best if it beats the present labels."""
         best, winner, last = self.present + SAME, None, np.full(len(member), -np.inf)
         for left in reversed(range(self.settings.passes)):
             sums = self.arithmetic.sums(member)
             score = self._score(sums)
             if score.max() > best:
                 best, winner = score.max() + SAME, member[score.argmax()].argmax(axis=0)
-            # Keep the rivals that are still rising fast enough to take the lead.
-            keep = score + (score - last) * min(left + 1, self.settings.hope) > best
+            # Keep the candidates that are still rising fast enough to take the lead.
+            keep = score + (score - last) * min(left + 1, self.settings.lookahead) > best
             keep &= np.abs(score - self.present) > SAME
             if not (left and keep.any()):
                 break
@@ -139,9 +138,9 @@ class Region:
         return fits
 
 
-def _within_sight(state: State, groups: Ints) -> Ints:
+def _near_the_focus(state: State, groups: Ints) -> Ints:
     """Leave out the groups that are very far from the first, for its size."""
     another_row = np.argmax(state.z == groups[0])
     u = state.problem.family.positions(state.problem.x[[another_row, *state.one_row_each[groups]]])
     gaps = np.abs(u[1:] - u[0]).max(axis=1)
-    return groups[gaps <= state.problem.settings.sight * max(1, gaps[0])]
+    return groups[gaps <= state.problem.settings.farthest * max(1, gaps[0])]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .._support.arrays import Bools, Ints
-from .atoms import VIEWS
+from .microclusters import VIEWS
 from .polish import polish
 from .proposals import PROPOSALS, recombine, regroup
 from .region import SAME, Region
@@ -29,28 +29,32 @@ def search(start: State, rng: Generator) -> State:
     few_rows = len(start.z) <= settings.few_rows
     needed = settings.effort * (settings.confirmations if few_rows else 1)
     views = [view for view in VIEWS if settings.uses(view)]
-    for attempt in range(round(settings.restarts * needed) if settings.uses("restarts") else 0):
+    most_restarts = round(settings.restarts * needed) if settings.uses("restarts") else 0
+    for attempt in range(most_restarts):
         if confirmed >= needed:
             break
         fresh = polish(guess(start, views[(attempt + 1) % len(views)], rng))
         if few_rows:
             failures.clear()  # guesses here are all alike, so only new visits can confirm anything
-        rival = explore(fresh, failures, rng)
-        if abs(rival.icl - best.icl) < SAME:
+        restarted = explore(fresh, failures, rng)
+        if abs(restarted.icl - best.icl) < SAME:
             confirmed += 1
             continue
         before = best.icl
-        other, best = sorted([best, rival], key=lambda state: state.icl)
+        other, best = sorted([best, restarted], key=lambda state: state.icl)
         best = explore(cross(best, other.z, rng), failures, rng)
-        confirmed = 0 if best.icl > before else confirmed + settings.lesser_start
+        if best.icl > before:
+            confirmed = 0
+        else:
+            confirmed += settings.lesser_start
     return best
 
 
 def guess(state: State, view: str, rng: Generator) -> State:
     """Regroup all the rows at once."""
     problem = state.problem
-    atoms = int(np.clip(np.sqrt(len(state.z)), *problem.settings.atoms))
-    propose = partial(regroup, atoms=max(atoms, 2 * problem.k_range[0]), view=view)
+    count = int(np.clip(np.sqrt(len(state.z)), *problem.settings.microclusters))
+    propose = partial(regroup, count=max(count, 2 * problem.k_range[0]), view=view)
     return visit(state, np.argsort(-state.sums[:-1, 0]), propose, rng)
 
 

@@ -17,32 +17,32 @@ class Settings(NamedTuple):
     base_patience: float = 3  # with the next two, a turn for each proposal on the simplest problem
     patience_per_group: float = 0.5  # a visit covers several groups
     patience_per_column: float = 0.7  # more columns offer more ways to cut,
-    most_columns: int = 10  # but past this many a visit is too dear to buy more of them
+    most_columns: int = 10  # but past this many a visit costs too much to buy more of them
     patience_per_gain: float = 0.5  # each gain suggests that there are others,
     most_gain_patience: float = 2  # up to this much for each group, after which a restart is better
     focus_share: float = 0.3  # of a failure, what only the focus takes: it is the one that was cut
 
     # A visit.
-    most_neighbours: int = 5  # larger regions cost more, and their rivals differ in too many places
-    sight: float = 1e3  # a group this many widths away would set the region's scale, and blur it
+    most_neighbours: int = 5  # larger regions cost more, and their candidates differ too widely
+    farthest: float = 1e3  # a group this many widths away would set a region's scale, and blur it
     work: float = 6e5  # nanoseconds for a pass; near this, NumPy's overhead stops dominating
-    rivals: tuple[int, int] = (7, 28)  # from one cut to four, for each of the seven orderings
-    rivals_per_column: float = 3  # whatever they cost, or the column that divides a group is missed
-    passes: int = 10  # a rival that needs more is rarely the winner
-    hope: int = 3  # a rival is dropped unless this many passes like its last would put it ahead
-    most_axes: int = 32  # principal axes beyond these are short, and dear to compute
+    candidates: tuple[int, int] = (7, 28)  # from one cut to four, for each of the seven orderings
+    candidates_per_column: float = 3  # at any cost, or the column that divides a group is missed
+    passes: int = 10  # a candidate that needs more is rarely the winner
+    lookahead: int = 3  # drop a candidate unless this many passes like its last would put it ahead
+    most_axes: int = 32  # principal axes beyond these are short, and costly to compute
 
     # Annealing. At temperature 1 a pass draws each row from its posterior.
-    annealed_share: float = 0.3  # of the rivals, since each takes several times the passes
+    annealed_share: float = 0.3  # of the candidates, since each takes several times the passes
     hottest: tuple[float, float] = (0.8, 2.0)  # from loosening boundaries to melting small groups
     coolest: float = 0.3  # of the hottest: by then a draw is nearly an argmax
     anneal_passes: int = 4  # in few columns, boundaries settle at once
     anneal_passes_per_axis: float = 0.5  # in many, rows cling to the group that they are in
 
     # Regrouping.
-    atoms: tuple[int, int] = (16, 64)  # √n for a guess; the merges cost the square of this
-    atoms_per_group: int = 6  # in a region: enough to trace each group's outline
-    atom_passes: int = 2  # let the small groups take their own shapes before they merge
+    microclusters: tuple[int, int] = (16, 64)  # √n for a guess; merges cost the square of this
+    microclusters_per_group: int = 6  # in a region: enough to trace each group's outline
+    microcluster_passes: int = 2  # let the small groups take their own shapes before they merge
     levels: int = 4  # of the merge tree; its best level is not always the best after refinement
 
     # Polishing.
@@ -51,7 +51,7 @@ class Settings(NamedTuple):
 
     # Many rows.
     sample: int = 10_000  # a group of one row in 500 still shows in it
-    outcast_share: float = 0.2  # of the sample's size: the worst fits, searched for smaller groups
+    outlier_share: float = 0.2  # of the sample's size: the worst fits, searched for smaller groups
 
     def uses(self, part: str) -> bool:
         return part not in self.without

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.arrays import Ints, close_gaps
 from .._support.checks import as_count
 
-# A group is a leftover if it has no more rows than this, or than this share of an even split.
+# A group is tiny if it has no more rows than this, or than this share of an even split.
 _FEW_ROWS, _SMALL_SHARE = 2, 0.05
 
 
@@ -45,16 +45,16 @@ def first_labels(known: Ints, k_range: tuple[int, int]) -> Ints:
     return close_gaps(z)
 
 
-def leftovers(z: Ints, known: Ints) -> Ints:
+def tiny_group_sizes(z: Ints, known: Ints) -> Ints:
     """Return the sizes of the groups that hold only a few stray rows, beside a larger one."""
     groups, sizes = np.unique(z, return_counts=True)
     few = max(_FEW_ROWS, _SMALL_SHARE * len(z) / len(groups))
     return sizes[(sizes <= few) & (sizes.max() > few) & ~np.isin(groups, known)]
 
 
-def warn_of_leftovers(z: Ints, known: Ints, k_range: tuple[int, int], remedy: str = "") -> None:
+def warn_of_tiny_groups(z: Ints, known: Ints, k_range: tuple[int, int], remedy: str = "") -> None:
     """Warn if the least K that the user allows was reached only with a few stray rows."""
-    sizes, k = leftovers(z, known), k_range[0]
+    sizes, k = tiny_group_sizes(z, known), k_range[0]
     if len(sizes) and len(np.unique(z)) == k:
         warnings.warn(
             f"{len(sizes)} of the {k} groups hold only {sizes.sum()} row(s) in all. Asked for "

@@ -93,7 +93,9 @@ class State:
             return self
         rows, groups, z = rows[changed], groups[changed], self.z.copy()
         z[rows] = groups
-        was = np.minimum(np.arange(max(self.k, groups.max() + 1) + 1), self.k)  # new ones, empty
+        # Each label starts from what it was. New labels, and one spare, start from the empty group.
+        labels_in_use = max(self.k, groups.max() + 1)
+        was = np.minimum(np.arange(labels_in_use + 1), self.k)
         touched = np.flatnonzero(np.bincount(np.concatenate([self.z[rows], groups])))
         sums, terms = self.sums[was], self.terms[was]
         sums[touched] = [self._sums_of(g, z == g) for g in touched.tolist()]
@@ -130,9 +132,8 @@ class State:
         fewer, same, more = problem.of_count[k - 1 : k + 2]
         loss[alone] = self.terms[z[alone]] + (same - fewer)
         for j in np.flatnonzero(np.isnan(loss)).tolist():
-            rest = self._sums_of(
-                z[j], (self.z == z[j]) & (np.arange(len(self.z)) != rows.start + j)
-            )
+            others = (self.z == z[j]) & (np.arange(len(self.z)) != rows.start + j)
+            rest = self._sums_of(z[j], others)
             loss[j] = self.terms[z[j]] - group_terms(self.rows, rest, problem.alpha)
         gains += np.log(problem.alpha + size)[:, None]
         gains[k] += more - same

@@ -47,8 +47,9 @@ class Field(NamedTuple):
 
     def number(self, least: float = -_LARGEST, most: float = _LARGEST) -> float:
         if type(self.value) not in (int, float) or not least <= self.value <= most:
-            limits = f" from {least:g}" * (least > -_LARGEST) + f" to {most:g}" * (most < _LARGEST)
-            self.refuse(f"a finite number{limits}")
+            lower = f" from {least:g}" if least > -_LARGEST else ""
+            upper = f" to {most:g}" if most < _LARGEST else ""
+            self.refuse(f"a finite number{lower}{upper}")
         return float(self.value)
 
     def numbers(

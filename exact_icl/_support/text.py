@@ -73,7 +73,7 @@ def some_of(names: Sequence[object], most: int | None) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def filled(text: str, indent: str = "") -> str:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from .._engine.atoms import shatter
 from .._engine.gaussian_prior import ALPHA, TAU
+from .._engine.microclusters import oversegment
 from .._support.arrays import Bools, Floats, triangular_inverse
 from ..families._gaussian import _log_evidence
 from ..families._optimise import LEAST_FREEDOM, Scales
@@ -90,7 +90,7 @@ def relevance(fit: Fit, scope: Scope, rng: Generator) -> Iterator[Change]:
         problem, rows = posed(fit, scope.task, rng)
         positions, labels = problem.family.positions(problem.x), fit.member.labels.copy()
         for view in ("slices", "plain"):
-            labels[rows] = shatter(positions, _TRIAL_PIECES, view, problem.settings, rng)
+            labels[rows] = oversegment(positions, _TRIAL_PIECES, view, problem.settings, rng)
             trial = model.fit(Membership.whole(labels), learn=False)
             yield Change(_relevant_only(trial, scope), fit.member, afresh)
 

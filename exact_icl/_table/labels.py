@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._engine.atoms import shatter
 from .._engine.gaussian_prior import ALPHA
 from .._engine.hyperparameters import best_start, settle
+from .._engine.microclusters import oversegment
 from .._engine.polish import polish
 from .._engine.proposals import regroup
 from .._engine.search import Failures, explore, guess, visit
 from .._engine.settings import Settings
-from .._engine.start import first_labels, leftovers
+from .._engine.start import first_labels, tiny_group_sizes
 from .._engine.state import Problem, State
 from .._support.arrays import Bools, Floats, Ints, close_gaps
 from .._support.progress import Report
@@ -78,11 +78,11 @@ def afresh(problem: Problem, z: Ints, rng: Generator) -> State:
 def at_first(problem: Problem, z: Ints, rng: Generator) -> State:
     """Search afresh, then divide each group that is plainly several. A start finds at most √n."""
     state = found = afresh(problem, z, rng)
-    waiting = state.one_row_each.tolist() * (2 * state.k > problem.settings.atoms[0])
+    waiting = state.one_row_each.tolist() * (2 * state.k > problem.settings.microclusters[0])
     while waiting:
         group = state.z[[waiting.pop()]]
         rows = np.flatnonzero(state.z == group)
-        rival = visit(state, group, partial(regroup, atoms=_PIECES, view="plain"), rng)
+        rival = visit(state, group, partial(regroup, count=_PIECES, view="plain"), rng)
         if rival.icl - state.icl > _PLAINLY_APART * len(rows) * problem.x.shape[1]:
             state = rival
             waiting += rows[np.unique(state.z[rows], return_index=True)[1]].tolist()
@@ -207,7 +207,7 @@ def _starts(fit: Fit, search: Search | None, task: Task, rng: Generator) -> Iter
         pieces = (
             known.max()
             + 1
-            + shatter(positions, max(1, k - known.max() - 1), view, task.settings, rng)
+            + oversegment(positions, max(1, k - known.max() - 1), view, task.settings, rng)
         )
         starts.append(np.where(known >= 0, known, np.minimum(pieces, k - 1)))
     for z in starts:
@@ -239,5 +239,5 @@ def _dwindles(new: Membership, old: Membership, task: Task) -> bool:
     """Say whether a group is on its way to holding only a few stray rows."""
     if not new.counts[:-1].all():
         return True
-    before, after = (leftovers(m.labels[m.labels >= 0], task.known) for m in (old, new))
+    before, after = (tiny_group_sizes(m.labels[m.labels >= 0], task.known) for m in (old, new))
     return len(after) > len(before)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._engine.large import gather_outcasts, sample
+from .._engine.large import group_outliers, sample
 from .._engine.settings import Settings
 from .._engine.start import first_labels
 from .._engine.state import Problem, State
@@ -124,4 +124,4 @@ def _outcasts(problem: Problem, z: Ints, rng: Generator) -> State:
     state = State.of(problem, z)
     parts = map(state.rows.take, chunks(len(z), max(state.k, problem.x.shape[1])))
     density = np.concatenate([part.predictive(state.sums[:-1]).max(axis=0) for part in parts])
-    return gather_outcasts(state, density, rng)
+    return group_outliers(state, density, rng)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._engine.settings import Settings
-from .._engine.start import as_k_range, leftovers
+from .._engine.start import as_k_range, tiny_group_sizes
 from .._support.arrays import Ints, Seed, by_falling_size, frozen, keeping_classes
 from .._support.checks import as_known, as_real
 from .._support.frames import Frame, as_frame
@@ -19,7 +19,7 @@ from .._table.survey import Survey, survey
 from ..search._restarts import best_of
 from ._classifier import NO_GROUP, Classifier, observed
 from ._columns import choices
-from ._options import Key, Keys, as_wishes
+from ._options import Key, Keys, as_options
 from ._result import Clustering
 
 
@@ -104,15 +104,15 @@ def cluster(
     call = _call(locals())
     frame = as_frame(table, "The table")
     listed = {"categorical": categorical, "counts": counts, "numeric": numeric, "exclude": exclude}
-    wishes = as_wishes(frame, listed, covariance, transform, special, relevant, background)
+    options = as_options(frame, listed, covariance, transform, special, relevant, background)
     classes = as_known(known, len(frame.columns[0].values))
     settings = Settings(as_real(effort, "effort"))
     # The result outlives this call, and the user's table may change.
     frame = frame._replace(columns=[c._replace(values=frozen(c.values)) for c in frame.columns])
-    found = survey(frame.columns, wishes)
+    found = survey(frame.columns, options)
     rows = np.flatnonzero(observed(found.values) | (classes >= 0))
     k_range = as_k_range(n_clusters, classes[rows])
-    run = partial(solve, found, wishes, rows, classes, k_range, settings, progress and n_init == 1)
+    run = partial(solve, found, options, rows, classes, k_range, settings, progress and n_init == 1)
     solution = best_of(run, n_init, rng, workers, progress and n_init != 1, by="score")
     result = _described(solution, frame, found, classes, call)
     for caution in _cautions(solution, k_range[0]):
@@ -166,7 +166,7 @@ def _cautions(solution: Solution, least: int) -> Iterator[str]:
             f"No groups stand apart, but {k} overlapping groups describe the rows clearly better "
             f"than one does. To see them, ask for {k} clusters."
         )
-    sizes = leftovers(labels[labels >= 0], solution.task.known)
+    sizes = tiny_group_sizes(labels[labels >= 0], solution.task.known)
     if len(sizes) and solution.fit.member.k == least:
         yield (
             f"{len(sizes)} of the {least} groups hold only {sizes.sum()} row(s) in all. Unless "

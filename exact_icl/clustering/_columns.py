@@ -113,8 +113,14 @@ def _gaps(column: Column) -> int:
 def _formula(feature: Feature) -> str:
     if feature.transform == "none":
         return "x"
-    shift = f" {'−' if feature.origin > 0 else '+'} {abs(feature.origin):g}" * bool(feature.origin)
-    inner = f"x{shift}" if feature.sign > 0 else f"{feature.origin:g} − x"
+    if feature.sign < 0:
+        inner = f"{feature.origin:g} − x"
+    elif feature.origin > 0:
+        inner = f"x − {feature.origin:g}"
+    elif feature.origin < 0:
+        inner = f"x + {-feature.origin:g}"
+    else:
+        inner = "x"
     return f"{feature.transform}({inner})"
 
 

@@ -54,7 +54,7 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
     ----------
     c : Clustering
         From :func:`~exact_icl.cluster`. If it has been combined already, its components are
-        joined afresh.
+        joined again from the start.
     k : int, optional
         The number of groups to leave, not counting a background. The default is to stop where
         the dips deepen most.
@@ -87,7 +87,8 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
             f"{k} groups cannot be made by joining {count}. Give {count} or fewer, or cluster "
             "again and ask for more clusters."
         )
-    if k is not None and k < (least := count - len(tree.pairs)):
+    least = count - len(tree.pairs)
+    if k is not None and k < least:
         raise ValueError(f"The {least} known classes stay apart. Ask for at least {least} groups.")
     names = _numbered(tree.cut(count, tree.natural_joins() if k is None else count - k), c)
     labels = np.full(len(c.labels), NO_GROUP)
@@ -95,7 +96,8 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
     notes = tuple(note for note in c.notes if not note.startswith(_NOTE))
     if (left := len(set(names.tolist()))) < count:
         note = f"{_NOTE} {count} make {left} group(s). The ICL is that of the {count}."
-        if (natural := count - tree.natural_joins()) < left and c.model._mixture.sizes[-1]:
+        natural, in_background = count - tree.natural_joins(), c.model._mixture.sizes[-1]
+        if natural < left and in_background:
             note += (
                 f" The gaps suggest only {natural}, so the background may hold the others. "
                 "To see, cluster again with no background."

@@ -53,7 +53,7 @@ class Curve(NamedTuple):
 
     def __str__(self) -> str:
         pairs = zip(self.n_clusters.tolist(), self.icl, strict=True)
-        rows = [[k, f"{icl:.2f}", "chosen" * (k == self.chosen)] for k, icl in pairs]
+        rows = [[k, f"{icl:.2f}", "chosen" if k == self.chosen else ""] for k, icl in pairs]
         return aligned([["K", "ICL", ""], *rows])
 
 
@@ -62,7 +62,8 @@ def curve(solution: Solution, rng: Generator) -> Curve:
     model, labels, k = fit.model, fit.member.labels, fit.member.k
     if n > _MOST_ROWS:
         # With a known row of each class among them, so that no class can be merged away.
-        rows = sample(np.arange(n), 2 * labels + (task.known >= 0), _MOST_ROWS, rng)
+        strata = np.where(task.known >= 0, 2 * labels + 1, 2 * labels)
+        rows = sample(np.arange(n), strata, _MOST_ROWS, rng)
         model, labels, task = (
             model.of_rows(rows),
             labels[rows],
@@ -88,7 +89,7 @@ def _best(state: State, proposals: Iterator[Ints]) -> State | None:
     starts = [State.of(replace(state.problem, k_range=(z.max() + 1,) * 2), z) for z in proposals]
     starts.sort(key=lambda start: -start.icl)
     polished = (polish(start, _ROUGHLY * len(state.z)) for start in starts[:_POLISHED])
-    return max(polished, key=lambda rival: rival.icl, default=None)
+    return max(polished, key=lambda candidate: candidate.icl, default=None)
 
 
 def _merged(state: State) -> Iterator[Ints]:

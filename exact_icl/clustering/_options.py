@@ -1,4 +1,4 @@
-"""From the options of ``cluster`` to wishes about columns."""
+"""From the options of ``cluster`` to checked rulings on its columns."""
 
 import difflib
 from collections.abc import Iterable, Mapping
@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.frames import Frame
 from .._table.features import TRANSFORMS
-from .._table.survey import Wishes
+from .._table.survey import Wishes as Options
 
 Key: TypeAlias = str | int
 Keys: TypeAlias = Key | Iterable[Key] | None
@@ -21,7 +21,7 @@ _KINDS = {
 }
 
 
-def as_wishes(
+def as_options(
     frame: Frame,
     listed: Mapping[str, Keys],
     covariance: Any,
@@ -29,7 +29,7 @@ def as_wishes(
     special: Any,
     relevant: Any,
     background: Any,
-) -> Wishes:
+) -> Options:
     """Check the options. ``listed`` has the columns that were given for each kind."""
     if covariance not in (None, "full", "diagonal"):
         raise ValueError(f"covariance must be 'full', 'diagonal' or None, not {covariance!r}.")
@@ -46,7 +46,7 @@ def as_wishes(
         if not (isinstance(name, str) and name in TRANSFORMS):
             raise ValueError(f"A transform must be 'none', 'log', 'sqrt' or 'cbrt', not {name!r}.")
     specials = _for_numbers(frame, numbers, special, "special")
-    return Wishes(
+    return Options(
         kinds,
         transforms,
         {j: _as_values(values) for j, values in specials.items()},
@@ -101,17 +101,17 @@ def _kinds(frame: Frame, listed: Mapping[str, Keys]) -> dict[int, str]:
     return {j: _KINDS[option] for j, option in given.items()}
 
 
-def _for_numbers(frame: Frame, numbers: list[int], wish: Any, option: str) -> dict[int, Any]:
-    """Spread one wish over all the numbers, or check a wish for each of some."""
-    if not isinstance(wish, Mapping):
-        return {} if wish is None else dict.fromkeys(numbers, wish)
-    wishes = {_place(frame, key, option): value for key, value in wish.items()}
-    for j in wishes.keys() - set(numbers):
+def _for_numbers(frame: Frame, numbers: list[int], given: Any, option: str) -> dict[int, Any]:
+    """Spread one value over all the numbers, or check a value for each of some."""
+    if not isinstance(given, Mapping):
+        return {} if given is None else dict.fromkeys(numbers, given)
+    by_column = {_place(frame, key, option): value for key, value in given.items()}
+    for j in by_column.keys() - set(numbers):
         raise ValueError(
             f"{option} gives column {frame.columns[j].name!r}, which is not used as numbers. "
             f"Take it out of {option}."
         )
-    return wishes
+    return by_column
 
 
 def _as_values(values: Any) -> tuple[float, ...]:

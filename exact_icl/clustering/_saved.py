@@ -56,8 +56,8 @@ def load_model(path: str | os.PathLike[str]) -> Classifier:
 def save_model(path: str | os.PathLike[str], model: Classifier, classes: Mapping[int, str]) -> None:
     """Write a model, with names for some of its groups."""
     mixture, groups = model._mixture, model.groups.tolist()
-    if strangers := [label for label in classes if label not in groups]:
-        raise ValueError(f"class_names has {strangers[0]!r}, but the groups are {groups}.")
+    if unknown := [label for label in classes if label not in groups]:
+        raise ValueError(f"class_names has {unknown[0]!r}, but the groups are {groups}.")
     background = None
     if mixture.ranges is not None:
         ranges = zip(mixture.ranges.tolist(), _in_background(model._features), strict=True)
@@ -129,7 +129,9 @@ def _variable(field: Field, place: int, n_columns: int) -> Feature:
         if len(set(levels)) < len(levels):
             field.at("levels").refuse("distinct")
         return feature._replace(levels=levels, rivals=field.at("earlier_dummies").whole(place + 1))
-    feature = feature._replace(special=_codes(field.at("special"), least=kind == "special"))
+    feature = feature._replace(
+        special=_codes(field.at("special"), least=1 if kind == "special" else 0)
+    )
     if kind != "numbers":
         return feature
     centre, scale = field.at("centre").number(-LARGEST, LARGEST), field.at("scale").number(*_LENGTH)

@@ -37,7 +37,7 @@ def _causes(failure: Failure, basics_pass: bool) -> Iterable[str]:
         return []
     if "refused" in expected:
         misread = "gamma" in given["prior"] and len(given["x"][0]) > 1 and "value" in answer
-        return [GAMMA_IN_MANY] * misread
+        return [GAMMA_IN_MANY] if misread else []
     if "steps" in expected:
         if step is None:
             return wrong_stop(failure) if failure.too_few_steps else []

@@ -87,7 +87,8 @@ def wrong_move(failure: Failure, diverging: int) -> Iterator[str]:
 
     # The diverging step rules out most mistakes. The labels before each later step are sound,
     # because the step that gave them has just been explained.
-    for cause, rules in _MOVE_MISTAKES + _BLOCK_MISTAKES * ("r" in given):
+    mistakes = _MOVE_MISTAKES + _BLOCK_MISTAKES if "r" in given else _MOVE_MISTAKES
+    for cause, rules in mistakes:
         onward = itertools.takewhile(is_defined, steps[diverging:])
         if all(explains(rules, step) for step in itertools.chain(onward, steps[:diverging])):
             yield cause

@@ -180,7 +180,8 @@ class _Cells(Arithmetic):
 
         def density(g: Any, rows: Any, sign: int) -> Floats:
             """Add rows to groups (sign 1), or take them out (−1), one at a time."""
-            fewer = np.maximum(n[g] - (sign < 0), 0)  # the size without the row
+            joining = sign > 0
+            fewer = np.maximum(n[g] if joining else n[g] - 1, 0)  # the size without the row
             shrink, half = (family.tau + fewer) / (family.tau + fewer + 1), (family.nu + fewer) / 2
             step = gammaln(half + 0.5) - gammaln(half) + np.log(shrink / (np.pi * xi_g[g])) / 2
             ratio = y[:, rows] - (mean[g] / unit).astype(kind)[..., None]
@@ -190,9 +191,9 @@ class _Cells(Arithmetic):
             if gaps:
                 ratio *= seen[:, rows]
             ratio += 1
-            if sign < 0:
+            if not joining:
                 ratio[ratio < FRAGILE] = np.nan if self.careful else FRAGILE
-            power = (sign * (half + (sign > 0) / 2)).astype(kind)[..., None, :]
+            power = (half + 0.5 if joining else -half).astype(kind)[..., None, :]
             return step.astype(kind) @ seen[:, rows] - (power @ np.log(ratio, out=ratio))[..., 0, :]
 
         for some in chunks(len(sums), y.size):

@@ -121,7 +121,8 @@ class Roots(_Full):
         size, centre, root = self.unpacked(sums)
         prior = Groups(np.zeros(len(size), np.intp), self._empty.mean, self._empty.root)
         groups = pooled(prior, size, centre, root, self.family.prior.tau, _quick_root)
-        return groups, (log_det(groups.root) - self.family._student.log_det_xi) * (size > 0)
+        d = log_det(groups.root) - self.family._student.log_det_xi
+        return groups, np.where(size > 0, d, 0)
 
 
 class Products(_Full):
@@ -169,7 +170,8 @@ class Products(_Full):
     def _factor(self, sums: Floats) -> tuple[Floats, Floats]:
         """Return the upper triangular root of each A_g, and D_g."""
         root = np.linalg.cholesky(sums.take(self._packed, axis=-1) + self._a_0).swapaxes(-1, -2)
-        return root, (log_det(root[..., 1:, 1:]) + self._d_shift) * (sums[..., 0] > 0)
+        d = log_det(root[..., 1:, 1:]) + self._d_shift
+        return root, np.where(sums[..., 0] > 0, d, 0)
 
 
 def _quick_root(stack: Floats) -> Floats:
@@ -192,4 +194,4 @@ def _triangle(size: int) -> tuple[Ints, Floats, Ints]:
     i, j = np.triu_indices(size)
     packed = np.empty((size, size), np.intp)
     packed[i, j] = packed[j, i] = np.arange(len(i))
-    return i * size + j, 2.0 - (i == j), packed
+    return i * size + j, np.where(i == j, 1.0, 2.0), packed

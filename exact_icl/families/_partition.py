@@ -86,7 +86,9 @@ class FamilyPartition(_Evaluator):
         after = self._rows.add(self._sums, self._rows.take(rows).total())
         after[source] = self._rows.take(rest).total()
         changes = group_terms(self._rows, after, self._alpha) - self._terms
-        k_after = np.maximum(k - (len(rest) == 0) + (np.arange(k + 1) == k), 1)
+        k_left = k if len(rest) else k - 1
+        is_new_group = np.arange(k + 1) == k
+        k_after = np.where(is_new_group, k_left + 1, max(k_left, 1))
         return changes + changes[source] + (self._count(k_after) - self._count(k))
 
     def _update(self, rows: Ints, source: int, target: int) -> None:

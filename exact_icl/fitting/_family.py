@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._engine.hyperparameters import maximise
 from .._engine.settings import Settings
-from .._engine.start import as_k_range, first_labels, warn_of_leftovers
+from .._engine.start import as_k_range, first_labels, warn_of_tiny_groups
 from .._engine.state import Problem
 from .._support.arrays import Floats, Ints, Seed, by_first_appearance, keeping_classes
 from .._support.checks import as_known, as_real
@@ -132,7 +132,7 @@ def fit_family(
         n_init = 10 if algorithm in ("greedy", "combined") else 1
     result = best_of(partial(_run, search, problem, classes), n_init, rng, workers, progress)
     if n_clusters is not None:
-        warn_of_leftovers(result.labels, classes, k_range)
+        warn_of_tiny_groups(result.labels, classes, k_range)
     return result
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._engine.gaussian_prior import ALPHA, Survey, learn_prior, survey
 from .._engine.hyperparameters import maximise
 from .._engine.settings import Settings
-from .._engine.start import as_k_range, first_labels, warn_of_leftovers
+from .._engine.start import as_k_range, first_labels, warn_of_tiny_groups
 from .._engine.state import Problem
 from .._support.arrays import Floats, Ints, Seed
 from .._support.checks import as_data, as_known, as_real, column_names
@@ -101,7 +101,9 @@ def fit(
     run = partial(_run, data, model, classes, k_range, settings, report)
     result = best_of(run, n_init, rng, workers, progress and n_init != 1)
     if n_clusters is not None:
-        warn_of_leftovers(result.labels, classes, k_range, ", or use cluster, which allows overlap")
+        warn_of_tiny_groups(
+            result.labels, classes, k_range, ", or use cluster, which allows overlap"
+        )
     return result if prior else replace(result, prior=_named(result.prior, column_names(x)))
 
 
@@ -118,13 +120,13 @@ def _run(
     alpha = model.alpha if isinstance(model, Prior) else ALPHA
     with status_line(progress) as report:
 
-        def pose(rows: Floats, family: Family) -> Problem:
+        def problem_for(rows: Floats, family: Family) -> Problem:
             return Problem(rows, family, alpha, known >= 0, k_range, settings, report)
 
         if isinstance(model, Prior):
-            best = maximise(pose(x, Gaussian(model)), z, rng, learn=False)
+            best = maximise(problem_for(x, Gaussian(model)), z, rng, learn=False)
             return _result(x, best.z, model, known, best.trace)
         if not model.used.any():  # all the rows are the same, so the fewest groups are best
             z = first_labels(known, (k_range[0], k_range[0]))
-        prior, z, trace = learn_prior(x, z, model, pose, rng)
+        prior, z, trace = learn_prior(x, z, model, problem_for, rng)
         return _result(x, z, prior, known, trace)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._engine.gaussian_prior import Survey, survey
 from .._engine.settings import Settings
-from .._engine.start import as_k_range, leftovers
+from .._engine.start import as_k_range, tiny_group_sizes
 from .._support.arrays import Floats, Ints, Seed
 from .._support.checks import as_data, as_known, as_real, column_names
 from .._support.parallel import Workers, draw_seeds, run_all
@@ -116,7 +116,7 @@ def icl_profile(
     results = run_all(one_k, tasks, workers, "Numbers of groups", progress)
     if prior is None:
         results = [replace(r, prior=_named(r.prior, column_names(x))) for r in results]
-    strays = tuple(len(leftovers(result.labels, classes)) for result in results)
+    strays = tuple(len(tiny_group_sizes(result.labels, classes)) for result in results)
     profile = Profile(tuple(results), strays)
     if least < most == profile.best.n_clusters < as_k_range(None, classes)[1]:
         warnings.warn(f"The ICL is highest at K = {most}, the most tried. Try more.", stacklevel=2)

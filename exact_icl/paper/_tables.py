@@ -13,7 +13,7 @@ _ROUNDING = 0.00505
 def table(setup: Experiment, outcomes: Outcomes, mark_generating: bool = False) -> str:
     """Lay out one experiment: the paper's values if comparable, Algorithm 2's, and ``fit``'s."""
     names, printed = list(setup.rows[0].setting), setup.rows[0].printed is not None
-    sources = ["printed"] * printed + ["Algorithm 2", "fit"]
+    sources = ["printed", "Algorithm 2", "fit"] if printed else ["Algorithm 2", "fit"]
     lines = [
         [""] * len(names) + [cell for source in sources for cell in ("", f"{source} ")],
         names + ["K", "ICL "] * len(sources),

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from .._describe.column_ranking import most_telling
+from .._describe.column_ranking import rank_columns
 from .._support.arrays import Floats, Ints
 from .._support.checks import as_data, as_groups, column_names
 from .._support.frames import is_positional
@@ -162,7 +162,7 @@ def plot_uncertainty(
 def _chosen(x: Floats, z: ArrayLike) -> list[int]:
     if x.shape[1] <= _MOST_COLUMNS:
         return list(range(x.shape[1]))
-    order = most_telling(((column, False) for column in x.T), as_groups(z, len(x))[1])
+    order = rank_columns(((column, False) for column in x.T), as_groups(z, len(x))[1])
     return order[:_MOST_COLUMNS].tolist()
 
 
@@ -216,7 +216,7 @@ def _densities(ax: Axes, scene: _Scene, means: Floats, covariances: Floats) -> N
     near = means + sds[:, None] * np.linspace(-4, 4, 81)
     grid = np.sort(np.append(np.linspace(low, high, 300), near.clip(low, high)))
     if scene.posterior is None:
-        weights = np.bincount(scene.z) / len(values) * (sds > 0)
+        weights = np.where(sds > 0, np.bincount(scene.z) / len(values), 0)
         curves = weights * scipy.stats.norm.pdf(
             grid[:, None], means[:, 0], np.where(sds > 0, sds, 1)
         )

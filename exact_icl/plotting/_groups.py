@@ -69,7 +69,8 @@ def plot_groups(c: Clustering, *, columns: Keys = None, ax: Axes | None = None) 
     if len(view) == 1:  # a histogram has room for them all
         rows = np.arange(len(z))
         view = [of_column((_asked(c, columns) or used)[0], rows)]
-    listed = [shortened(name, 20) for name in group_names(c)] * (len(labels) <= MOST_IN_LEGEND)
+    has_legend = len(labels) <= MOST_IN_LEGEND
+    listed = [shortened(name, 20) for name in group_names(c)] if has_legend else []
     titles = [axis.title.partition("\n")[::2] for axis in view]
     words = drawable([*itertools.chain(*titles), *listed])
     styles = np.where(labels < 0, -1, np.arange(len(labels))).tolist()
@@ -87,7 +88,8 @@ def plot_groups(c: Clustering, *, columns: Keys = None, ax: Axes | None = None) 
             _log_scale(ax, name)
     if listed:
         list_groups(ax, words[-len(listed) :], np.bincount(z), True, styles)
-    notes = [f"{len(rows):,} of {len(z):,} rows are sampled."] * (len(rows) < len(z)) + notes
+    if len(rows) < len(z):
+        notes.insert(0, f"{len(rows):,} of {len(z):,} rows are sampled.")
     ax.set_title(textwrap.fill(" ".join(notes), 78), loc="left", fontsize="small", color="0.3")
     return ax
 

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._support.text import counted
 from ..clustering import Clustering
 from ..clustering._access import component_groups
 from ..clustering._combine import EMPTY, GAP, Tree, tree_of
@@ -57,7 +58,7 @@ def plot_joins(c: Clustering, *, ax: Axes | None = None) -> Axes:
         axes.plot([x, x], [y, top], color="0.35")
 
     k, level = count - n_joins, np.mean([0, *heights, top][n_joins : n_joins + 2])
-    title = f"{'the cut' if made else 'the default cut'}: {k} group{'s' * (k > 1)}"
+    title = f"{'the cut' if made else 'the default cut'}: {counted(k, 'group')}"
     axes.axhline(level, color="black", linestyle="--", linewidth=1, label=title)
     axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     small = {"rotation": 90, "fontsize": 8} if count > _MANY else {}

@@ -55,7 +55,9 @@ def _family_with(characters: list[str]) -> str | None:
 
 
 def _advice(missing: list[str]) -> str:
-    quoted = "".join(missing[:_MOST_QUOTED]) + "…" * (len(missing) > _MOST_QUOTED)
+    quoted = "".join(missing[:_MOST_QUOTED])
+    if len(missing) > _MOST_QUOTED:
+        quoted += "…"
     family = _family_with(missing)
     install = "Install a font that has them, clear Matplotlib's font cache, and add it"
     remedy = f"Add {family!r}" if family else install

@@ -137,7 +137,10 @@ def _rule_off(ax: Axes, names: np.ndarray, sizes: np.ndarray) -> None:
 
 
 def _caution(ax: Axes, posterior: "PartitionPosterior") -> None:
-    lines = ["Not converged: do not rely on this figure"] * (not posterior.converged)
-    lines += ["Learned prior: the uncertainty is understated"] * posterior.learned
+    lines = []
+    if not posterior.converged:
+        lines.append("Not converged: do not rely on this figure")
+    if posterior.learned:
+        lines.append("Learned prior: the uncertainty is understated")
     if lines:
         ax.set_title("\n".join(lines), fontsize="medium")

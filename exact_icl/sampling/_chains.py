@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     blocks: int = 4
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """What some chains did over some sweeps."""
 
     n_clusters: Ints  # (C, sweeps)
@@ -37,7 +37,7 @@ class Stretch(NamedTuple):
     labels: np.ndarray  # (C, kept sweeps, n)
 
 
-def advance(target: Target, sweeps: int, every: int, batch: Batch) -> tuple[Batch, Stretch]:
+def advance(target: Target, sweeps: int, every: int, batch: Batch) -> tuple[Batch, Segment]:
     """Make some sweeps, and keep the labels of one in ``every``. Then tune the size of a block."""
     chains, rng = Chains(batch.z, target.log_weight(batch.z)), batch.rng
     free, small = np.flatnonzero(target.free), np.min_scalar_type(len(target.free))
@@ -58,7 +58,7 @@ def advance(target: Target, sweeps: int, every: int, batch: Batch) -> tuple[Batc
             labels.append(chains.z.astype(small))
     tuned = int(np.clip(np.ceil(blocks * rejected / _REJECTION), *_BLOCKS))
     traces = (np.stack(trace, axis=1) for trace in (n_clusters, log_posterior, labels))
-    return Batch(chains.z, rng, tuned), Stretch(*traces)
+    return Batch(chains.z, rng, tuned), Segment(*traces)
 
 
 def dispersed_starts(model: Model, count: int, init: Ints | None, rng: np.random.Generator) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.arrays import frozen
 from ._account import Run
-from ._chains import Stretch
+from ._chains import Segment
 from ._diagnostics import Diagnostic, diagnose, effective_size
 from ._model import Model
 from ._posterior import PartitionPosterior, WeightedGroups
@@ -42,9 +42,9 @@ class Draws(PartitionPosterior):
     ((50, 40), (2000, 4))
     """
 
-    def __init__(self, model: Model, stretch: Stretch) -> None:
-        self.n_clusters, self.log_posterior = map(frozen, stretch[:2])
-        self.labels = frozen(stretch.labels.reshape(-1, len(model.x)))
+    def __init__(self, model: Model, segment: Segment) -> None:
+        self.n_clusters, self.log_posterior = map(frozen, segment[:2])
+        self.labels = frozen(segment.labels.reshape(-1, len(model.x)))
         seen, times = np.unique(self.n_clusters, return_counts=True)
         shares = (times / times.sum()).tolist()
         super().__init__(model, dict(zip(seen.tolist(), shares, strict=True)))

@@ -8,8 +8,8 @@ from scipy.special import log_expit, softmax
 from .._support.arrays import Bools, Floats, Ints
 from ._target import Chains, Target, members, of_rows, sizes, without_gaps
 
-# The share of merges whose second group is chosen blindly, so that any split can be undone.
-_BLIND = 0.1
+# The share of merges whose second group is chosen uniformly, so that any split can be undone.
+_UNIFORM_SHARE = 0.1
 
 
 class Proposal(NamedTuple):
@@ -52,15 +52,17 @@ def reallocate(target: Target, z: Ints, block: Ints, rng: np.random.Generator) -
     log_q[:, alone] = (target.prior.log_v(k + 1) - target.prior.log_v(k))[:, None]
     log_q[:, alone] += target.log_alone[block]
 
-    back = np.where(of_rows(is_open, old), old, alone)
-    forth = _draw(np.exp(log_q - log_q.max(axis=1, keepdims=True)), rng)
-    moves = ~of_rows(is_closed, old) & (forth != back)
+    reverse = np.where(of_rows(is_open, old), old, alone)
+    forward = _draw(np.exp(log_q - log_q.max(axis=1, keepdims=True)), rng)
+    moves = ~of_rows(is_closed, old) & (forward != reverse)
     chain, row = np.nonzero(moves)
-    log_odds = log_q[chain, back[moves], row] - log_q[chain, forth[moves], row]
+    log_odds = log_q[chain, reverse[moves], row] - log_q[chain, forward[moves], row]
 
     new = z.copy()
-    fresh = np.cumsum(moves & (forth == alone), axis=1) - 1
-    new[:, block] = np.where(moves, forth + (forth == alone) * fresh, old)
+    # Each row that leaves to stand alone gets a new label of its own.
+    new_label = alone + np.cumsum(moves & (forward == alone), axis=1) - 1
+    destination = np.where(forward == alone, new_label, forward)
+    new[:, block] = np.where(moves, destination, old)
     return Proposal(without_gaps(new), np.bincount(chain, log_odds, len(z)).astype(float))
 
 
@@ -93,11 +95,11 @@ def split_or_merge(target: Target, z: Ints, rng: np.random.Generator) -> Proposa
     with_j, log_q = _allocate(target, in_first[chain] | in_second, i, j, splits, in_second, rng)
     label = np.where(splits, k[chain], first[chain])
     new[chain] = after = without_gaps(np.where(with_j, label[:, None], z))
-    forth, back = _log_p_pair(z, i, j) + np.log(p_second[chain]), _log_p_pair(after, i, j)
+    forward, reverse = _log_p_pair(z, i, j) + np.log(p_second[chain]), _log_p_pair(after, i, j)
     if splits.any():
         p = _p_partner(target, after[splits], i[splits])
-        back[splits] += np.log(p[np.arange(len(p)), label[splits]])
-    log_q_ratio[chain] = back - forth + np.where(splits, -log_q, log_q)
+        reverse[splits] += np.log(p[np.arange(len(p)), label[splits]])
+    log_q_ratio[chain] = reverse - forward + np.where(splits, -log_q, log_q)
     return Proposal(new, log_q_ratio)
 
 
@@ -108,16 +110,17 @@ def _p_partner(target: Target, z: Ints, i: Ints) -> Floats:
     sums, lone = rows.sums(members(z, others)), rows.take(i).sums(np.eye(len(z), dtype=bool))
     log_fit = np.full(others.shape, -np.inf)
     log_fit[others] = rows.evidence(rows.add(sums, lone[others.nonzero()[0]])) - rows.evidence(sums)
-    blind = others / others.sum(axis=1, keepdims=True)
-    return _BLIND * blind + (1 - _BLIND) * softmax(log_fit, axis=1)
+    uniform = others / others.sum(axis=1, keepdims=True)
+    return _UNIFORM_SHARE * uniform + (1 - _UNIFORM_SHARE) * softmax(log_fit, axis=1)
 
 
 def _log_p_pair(z: Ints, i: Ints, j: Ints) -> Floats:
     """Return the log probability of drawing i's group, i from it, and j from j's group."""
     chain, size = np.arange(len(z)), sizes(z)
     first, second = z[chain, i], z[chain, j]
-    choices = (z.max(axis=1) + 1) * size[chain, first] * (size[chain, second] - (first == second))
-    return -np.log(choices)
+    k = z.max(axis=1) + 1
+    choices_of_j = np.where(first == second, size[chain, second] - 1, size[chain, second])
+    return -np.log(k * size[chain, first] * choices_of_j)
 
 
 def _allocate(

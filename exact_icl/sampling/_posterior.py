@@ -65,7 +65,9 @@ class PartitionPosterior(ABC):
 
     def __repr__(self) -> str:
         shown = {k: round(p, 2) for k, p in self.p_clusters.items() if round(p, 2)}
-        notes = ", converged=False" * (not self.converged) + ", learned=True" * self.learned
+        notes = "" if self.converged else ", converged=False"
+        if self.learned:
+            notes += ", learned=True"
         return f"{type(self).__name__}(p_clusters={shown}{notes})"
 
     @property

@@ -16,7 +16,7 @@ from ..model.prior import Prior
 from ..search._restarts import given_start
 from ..search.exhaustive import MAX_ROWS
 from . import _schedule as schedule
-from ._chains import Batch, Stretch, advance, dispersed_starts
+from ._chains import Batch, Segment, advance, dispersed_starts
 from ._diagnostics import ConvergenceWarning
 from ._draws import Draws
 from ._exact import exact_posterior
@@ -164,15 +164,16 @@ def _run(
         target = target_for(model, np.array([batch.z[0] for batch in batches]))
         task = partial(advance, target, length, int(np.ceil(chains * length / kept)))
         title = f"Sweeps {done + 1} to {done + length}, batches of chains"
-        batches[:], stretches = zip(*run_all(task, batches, workers, title, progress), strict=True)
-        return Draws(model, Stretch(*map(np.concatenate, zip(*stretches, strict=True))))
+        batches[:], segments = zip(*run_all(task, batches, workers, title, progress), strict=True)
+        return Draws(model, Segment(*map(np.concatenate, zip(*segments, strict=True))))
 
     done, spent, converged = 0, 0.0, False
     if sweeps is not None:
         for length in schedule.fixed_rounds(sweeps):
             draws, done = run_round(done, length), done + length
         return draws
-    schedule.check_affordable(each := schedule.seconds_per_sweep(target, batches))
+    each = schedule.seconds_per_sweep(target, batches)
+    schedule.check_affordable(each)
     while length := schedule.next_round(done, spent, each, converged):
         draws, done = run_round(done, length), done + length
         if done >= schedule.LEAST_SWEEPS and _is_precise(draws):

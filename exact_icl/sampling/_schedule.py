@@ -49,8 +49,9 @@ def sweep_cost(target: Target, k: float, blocks: int) -> Cost:
     rows, n = target.rows, len(target.free)
     width, batches = len(rows.take(slice(0)).total()), np.log2(n)
     to_predict = n * (rows.cost * 1e-9 + _CHOICE)
-    to_sum = n * (1e-9 + width * _PRODUCT) + rows.careful * _CAREFUL
-    to_score = rows.take([0]).cost * 1e-9 + width * _TERM + rows.careful * _CAREFUL
+    each_call = _CAREFUL if rows.careful else 0.0
+    to_sum = n * (1e-9 + width * _PRODUCT) + each_call
+    to_score = rows.take([0]).cost * 1e-9 + width * _TERM + each_call
     reallocating = k * (to_predict + 2 * blocks * (to_sum + to_score))
     splitting = 2 * to_predict + (2 * k + 2) * to_sum + (3 * k + 4 * batches) * to_score
     steps = 2 * blocks + SPLITS * (batches + 4)
@@ -105,7 +106,8 @@ def next_round(done: int, spent: float, seconds_each: float, converged: bool) ->
 
 
 def _round_within(seconds: float, done: int, seconds_each: float) -> int:
-    full, affordable = (GROWTH - 1) * done or FIRST_ROUND, int(seconds / seconds_each)
+    full = (GROWTH - 1) * done if done else FIRST_ROUND
+    affordable = int(seconds / seconds_each)
     if done < LEAST_SWEEPS:
         return full
     if affordable < done:  # it would hardly be longer than the round that it replaces

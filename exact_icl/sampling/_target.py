@@ -26,16 +26,16 @@ class Chains(NamedTuple):
 class Target:
     """The posterior weight of partitions, and its parts.
 
-    Groups are always summed afresh from their rows and never by subtraction, so that no error
+    Groups are always summed again from their rows and never by subtraction, so that no error
     builds up along a chain.
     """
 
     def __init__(self, model: Model, rows: Arithmetic) -> None:
         self.rows, self.prior, self.free = rows, model.prior, model.known < 0
         self.families = model.family.count_blocks()
-        nobody = rows.take(slice(0)).total()
+        empty_group = rows.take(slice(0)).total()
         #: Each row's factor c({i}), as a group of its own.
-        self.log_alone = self.log_join(nobody[None], rows)[0]
+        self.log_alone = self.log_join(empty_group[None], rows)[0]
 
     def log_weight(self, z: Ints) -> Floats:
         """Return log V(K) + Σ_g log c(g), for each chain."""

@@ -172,7 +172,7 @@ class Result(_Record):
 
 
 def _result(x: Floats, z: Ints, prior: Prior, known: Ints, trace: Trace | None = None) -> Result:
-    """Number the groups of ``z`` for the user, and score them afresh."""
+    """Number the groups of ``z`` for the user, and score them again."""
     z = by_first_appearance(z)
     labels = keeping_classes(z, known)
     value = icl(x, labels, prior)

@@ -93,8 +93,10 @@ def _dense(tokens: list[str]) -> list[str]:
     for token in tokens:
         if token == ",":
             cells.append("")
+        elif cells[-1]:
+            cells[-1] += " " + _value(token)
         else:
-            cells[-1] += " " * bool(cells[-1]) + _value(token)
+            cells[-1] = _value(token)
     return cells
 
 

@@ -90,9 +90,9 @@ def split(text: str, delimiter: str | None, decimal: str | None, first_line: int
         return _likeliest(single, by(SPACE), splits, decimal)
     if standard[0].delimiter == "\t" and not standard[0].body:
         splits.append(by(SPACE))  # columns may be lined up with both
-    rivals = [s for s in splits if len(s.records[0].cells) == s.width]
-    rivals = [s for s in rivals if 2 * (len(s.body) - 1) >= len(s.records)]
-    return max(standard + rivals, key=lambda split: split.digits)
+    candidates = [s for s in splits if len(s.records[0].cells) == s.width]
+    candidates = [s for s in candidates if 2 * (len(s.body) - 1) >= len(s.records)]
+    return max(standard + candidates, key=lambda split: split.digits)
 
 
 def _always_spaced(split: Sample) -> bool:
@@ -118,7 +118,8 @@ def _likeliest(single: Sample, spaced: Sample, splits: list[Sample], decimal: st
     else:
         quotes = any('" "' in record.raw for record in spaced.records)
         plausible = spaced.regular and (spaced.width > 2 or quotes)
-    splits = splits + [spaced] * plausible
+    if plausible:
+        splits = [*splits, spaced]
     best = max(
         splits, key=lambda s: (s.regular or _names_above(s) == s.width, s.digits), default=single
     )

@@ -42,7 +42,7 @@ def read_sheet(data: bytes, wanted: str | int | None, header: int | None, decima
         if not any(rows):
             raise TableError("The sheet is empty.")
         cells = tabulate(_records(rows), sample(_records(rows), ",", header or 1), header)
-    return replace(cells, sheet=note, notes=[note] * bool(note) + cells.notes)
+    return replace(cells, sheet=note, notes=[note, *cells.notes] if note else cells.notes)
 
 
 @contextmanager
@@ -87,7 +87,7 @@ def _choose_sheet(sheets: list[Any], wanted: str | int | None) -> tuple[Any, str
         visible = (s for s in sheets if s.sheet_state == "visible")
         sheet = next((s for s in visible if _holds_table(s)), sheets[0])
         note = f"Read the sheet {quoted(sheet.title)}; --sheet chooses among {shown}."
-        return sheet, note * (len(sheets) > 1)
+        return sheet, note if len(sheets) > 1 else ""
     by_place = {str(place): sheet for place, sheet in enumerate(sheets, 1)}
     choices = by_place | dict(zip(titles, sheets, strict=True))
     if wanted not in choices and str(wanted) not in by_place:
@@ -116,7 +116,8 @@ def _texts(sheet: Any, data: bytes, decimal: str) -> list[str]:
         size, width = size + len(rows[-1]), max(width, rows[-1].count(NONE) + 1)
         check_size(line, _LAST_ROW, "rows")
         check_size(size, _limits.MAX_BYTES, "bytes")  # a text is stored once, however often used
-        check_size(line * width * bool(rows[-1]), _limits.MAX_CELLS, "cells")
+        if rows[-1]:
+            check_size(line * width, _limits.MAX_CELLS, "cells")
         # Such a cell is either formatted and blank, or a formula that was never worked out.
         stored = (cell for cell in cells if cell.value is None and hasattr(cell, "coordinate"))
         blanks.update(cell.coordinate for cell in stored if cell.data_type == "n")
@@ -146,7 +147,7 @@ def _text(value: object, decimal: str) -> str:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(abs(value).total_seconds(), 60)
         clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
-        return "-" * (value.days < 0) + clock
+        return f"-{clock}" if value.days < 0 else clock
     return "" if value is None else str(value)
 
 

@@ -49,7 +49,8 @@ def quoted(text: str) -> str:
 
 def listed(items: Sequence[object], most: int = 10) -> str:
     """List the first few items for a message."""
-    return ", ".join(map(str, items[:most])) + ", …" * (len(items) > most)
+    shown = ", ".join(map(str, items[:most]))
+    return f"{shown}, …" if len(items) > most else shown
 
 
 def flag_value(columns: Sequence[int], names: list[str]) -> str:

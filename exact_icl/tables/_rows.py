@@ -32,7 +32,7 @@ def good_rows(
         faults = {j: mistyped(cells.column(j), values[j]) for j in faults}
     bad = np.any([np.zeros_like(empty), *faults.values()], axis=0)
     bad[list(cells.ragged)] = True
-    notes = [f"Left {empty.sum():,} empty row(s) out of the clustering."] * bool(empty.any())
+    notes = [f"Left {empty.sum():,} empty row(s) out of the clustering."] if empty.any() else []
 
     last = max(set(range(len(bad) - len(cells.empty) - 1, len(bad))) - set(cells.empty))
     worded, agrees, adds_up = _signs_of_a_total(values, cells, last)
@@ -93,7 +93,9 @@ def _diagnose(row: int, wrong: list[int], cells: Cells) -> tuple[str, list[str]]
         return f"Line {line} looks like a total or another summary of the rows above.", []
     j = wrong[0]
     cell = cells.column(j)[row]
-    place = f"Line {line}, column {j + 1}" + f" ({quoted(names[j])})" * bool(cells.given_names[j])
+    place = f"Line {line}, column {j + 1}"
+    if cells.given_names[j]:
+        place += f" ({quoted(names[j])})"
     if is_missing(cell):
         return f"{place}: the value is missing" + (f" ({quoted(cell)})." if cell else "."), []
     problem = f"{place}: {quoted(cell)} is not a number like the others in its column."
@@ -118,7 +120,9 @@ def _costly_columns(
     if not 2 * kept.sum() < n < 2 * left or not 0 < len(blamed) < used:
         return []
     causes = listed([f"{quoted(names[j])} has no number in {gaps[j]:,}" for j in blamed])
-    flags = f"--exclude {flag_value(blamed, names)}" + " --skip-bad-rows" * bool(left < n)
+    flags = f"--exclude {flag_value(blamed, names)}"
+    if left < n:
+        flags += " --skip-bad-rows"
     return [
         f"Only {kept.sum():,} of the {n:,} rows are complete: {causes}. "
         f"Leave {'them' if blamed[1:] else 'it'} out with {flags} to keep {left:,}."

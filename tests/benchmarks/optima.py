@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from exact_icl import fit
-from exact_icl._engine.atoms import VIEWS
 from exact_icl._engine.cuts import ORDERINGS
+from exact_icl._engine.microclusters import VIEWS
 from exact_icl._engine.proposals import PROPOSALS
 from exact_icl._engine.settings import Settings
 from exact_icl._support.text import aligned

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exact_icl import cluster, datasets
-from exact_icl._describe.column_ranking import most_telling
+from exact_icl._describe.column_ranking import rank_columns
 from exact_icl._describe.lines import lines, percent
 from exact_icl._describe.treatments import treatments
 from exact_icl._describe.variables import _quartiles
@@ -131,7 +131,7 @@ def test_each_group_gets_its_column_before_any_gets_a_second():
     x[z == 0, :10] += 8
     x[z == 1, 19] += 8
     x[0, 15] = 1e12
-    first = most_telling(((column, False) for column in x.T), z)
+    first = rank_columns(((column, False) for column in x.T), z)
     assert sorted(first) == list(range(20))
     assert first[0] < 10
     assert 19 in first[:3]

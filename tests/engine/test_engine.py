@@ -73,5 +73,5 @@ def test_a_race_repairs_a_region_and_finds_nothing_in_a_sound_one(stored_product
     expected = family_icl(x, z, family) - family_icl(x, noisy, family)
     assert sound.present - damaged.present == pytest.approx(expected, rel=1e-6)
     assert sound.race(sound.members(damaged.z[None])) is None
-    rival = np.where(np.arange(damaged.m) < 5, damaged.z, sound.z)
-    assert np.array_equal(damaged.race(damaged.members(rival[None])), sound.z)
+    candidate = np.where(np.arange(damaged.m) < 5, damaged.z, sound.z)
+    assert np.array_equal(damaged.race(damaged.members(candidate[None])), sound.z)

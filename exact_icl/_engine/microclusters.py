@@ -1,4 +1,4 @@
-"""Breaking rows into many small groups, and putting those together again."""
+"""Breaking rows into many small groups, the *microclusters*, and putting those together again."""
 
 import numpy as np
 from numpy.random import Generator
@@ -13,18 +13,20 @@ from .views import views_of
 VIEWS = ("plain", "sphered", "slices")
 
 
-def shatter(positions: Floats, atoms: int, view: str, settings: Settings, rng: Generator) -> Ints:
-    """Label the rows with up to ``atoms`` compact groups."""
+def oversegment(
+    positions: Floats, count: int, view: str, settings: Settings, rng: Generator
+) -> Ints:
+    """Label the rows with up to ``count`` compact groups."""
     views = views_of(positions, settings, rng)
     if view != "slices":
-        return _voronoi(getattr(views, view), atoms, rng)
+        return _voronoi(getattr(views, view), count, rng)
     # Values in several clumps have a lower kurtosis than a Gaussian's, so slice where it is least.
     axes = np.vstack([views.principal, views.plain])
     squares = np.square(axes)
     variance = squares.mean(axis=1)
     varies = variance > np.finfo(float).eps * variance.max()
     kurtosis = np.square(squares / np.where(varies, variance, 1)[:, None]).mean(axis=1)
-    return _voronoi(axes[[np.where(varies, kurtosis, np.inf).argmin()]], atoms, rng)
+    return _voronoi(axes[[np.where(varies, kurtosis, np.inf).argmin()]], count, rng)
 
 
 def agglomerate(region: Region, z: Ints) -> Ints:
