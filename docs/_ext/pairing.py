@@ -9,7 +9,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 # Tests of other models may have the same names as these folders' tests.
-_PAPER_TESTS = ("conformance", "families", "model", "paper", "sampling", "search")
+_PAPER_TESTS = (
+    "conformance",
+    "engine",
+    "families",
+    "fitting",
+    "model",
+    "paper",
+    "sampling",
+    "search",
+)
 
 _VISITS = r"**for** each $i$, drawn at random from $V = \{1, \dots, n\}$ until $V$ is empty"
 _UPDATE = r"$\ell \leftarrow \ell_{%s}$; $z \leftarrow z_{%s}$; relabel; $K \leftarrow \max z$"

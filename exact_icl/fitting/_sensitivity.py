@@ -100,7 +100,7 @@ def sensitivity(
     known : array_like of shape (n,), optional
         As for :func:`exact_icl.fit`.
     rng, workers, progress
-        As for :func:`exact_icl.search.grid.fit_grid`.
+        As for :func:`exact_icl.fitting.fit_grid`.
 
     Returns
     -------

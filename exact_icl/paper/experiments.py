@@ -132,7 +132,7 @@ def run(
     setup : Experiment
         What to run.
     rng, workers, progress
-        As for :func:`~exact_icl.search.grid.fit_grid`.
+        As for :func:`~exact_icl.fitting.fit_grid`.
 
     Returns
     -------

@@ -60,7 +60,7 @@ def reproduce(
     name : str
         One of ``NAMES``, or ``"all"``.
     rng, workers, progress
-        As for :func:`~exact_icl.search.grid.fit_grid`.
+        As for :func:`~exact_icl.fitting.fit_grid`.
 
     Returns
     -------

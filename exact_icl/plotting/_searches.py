@@ -98,7 +98,7 @@ def plot_icl_profile(profile: Profile, *, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     profile : Profile
-        From :func:`~exact_icl.profiles.icl_profile`.
+        From :func:`~exact_icl.fitting.icl_profile`.
     ax : Axes, optional
         Where to draw.
 
@@ -109,7 +109,7 @@ def plot_icl_profile(profile: Profile, *, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> from exact_icl import Prior
-    >>> from exact_icl.profiles import icl_profile
+    >>> from exact_icl.fitting import icl_profile
     >>> plot_icl_profile(icl_profile([0, 1, 9, 10], Prior(4, 0.01, 5, 2, 1))).get_xlabel()
     'groups, K'
     """
@@ -140,7 +140,7 @@ def plot_grid(report: Sensitivity, *, value: str = "agreement", ax: Axes | None 
     Parameters
     ----------
     report : Sensitivity
-        From :func:`~exact_icl.sensitivity.sensitivity`.
+        From :func:`~exact_icl.fitting.sensitivity`.
     value : {"agreement", "icl", "n_clusters"}
         What the colour shows.
     ax : Axes, optional
@@ -152,7 +152,7 @@ def plot_grid(report: Sensitivity, *, value: str = "agreement", ax: Axes | None 
 
     Examples
     --------
-    >>> from exact_icl.sensitivity import Setting
+    >>> from exact_icl.fitting import Setting
     >>> plot_grid(Sensitivity((Setting(4, 0.01, 1, 3, -112.2, 1.0),))).texts[0].get_text()
     'K = 3'
     """
