@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ._cells import Cells
-from ._kinds import reason_by_name, reason_to_leave_out, reason_to_leave_out_text
+from ._kinds import is_like_names, reason_by_name, reason_to_leave_out, reason_to_leave_out_text
+from ._levels import levels
 from ._limits import NoSuchColumn, TableError, listed, quoted
 from ._numbers import Readings, read_numbers
 
@@ -25,10 +26,12 @@ def choose(
     categorical: Sequence[str | int],
     known: int | None,
     mixed: bool,
+    weigh_text: bool,
 ) -> Choice:
     """Follow the user where they named columns, and judge the others by what they hold."""
     header, names = cells.given_names, cells.names
-    everything, categories = range(len(names)), positions(categorical, names, "--categorical")
+    everything = range(len(names))
+    categories = dict.fromkeys(positions(categorical, names, "--categorical"))
     wanted = everything if columns is None else positions(columns, names, "--columns")
     if columns is None:
         reasons = {j: why for j in wanted if (why := reason_by_name(header, j))}
@@ -46,22 +49,34 @@ def choose(
     # A file of one column can only mean that column.
     named = columns is not None or len(names) == 1
     numbers, texts = {}, {}
-    for j in [j for j in wanted if j not in reasons and j not in categories]:
+    for j in [j for j in wanted if j not in reasons]:
         column = cells.column(j)
         both = read_numbers(column)
         values = np.delete(both[both.evidence < 0], cells.empty)
         reason = cells.declared.get(j) or reason_to_leave_out(header[j], filled(column), values)
         if mixed and reason and reason.startswith(("text", "categories")):
             texts[j] = reason
-        elif reason and not named:
-            reasons[j] = reason
-        else:
+        elif not reason or named:
             numbers[j] = both
-    for j in [] if named else texts:
-        if numbers:
-            reasons[j] = f"{texts[j]}; --categorical uses it"
-        elif why := reason_to_leave_out_text(header[j], filled(cells.column(j))):
-            reasons[j] = why
+        elif j not in categories:
+            reasons[j] = reason
+
+    if not named:
+        useless = {j: reason_to_leave_out_text(header[j], filled(cells.column(j))) for j in texts}
+        # Columns count as what they hold, so that naming one does not tip the balance.
+        telling = {
+            j
+            for j in texts
+            if weigh_text and not useless[j] and not is_like_names(levels(cells, j))
+        }
+        mostly_text = len(telling) >= len(numbers)
+        has_numbers = any(j not in categories for j in numbers)
+        for j in [j for j in texts if j not in categories]:
+            if has_numbers and not (mostly_text and j in telling):
+                reasons[j] = f"{texts[j]}; --categorical uses it"
+            elif why := useless[j]:
+                reasons[j] = why
+    numbers = {j: both for j, both in numbers.items() if j not in categories}
 
     used = [j for j in dict.fromkeys([*wanted, *categories]) if j not in reasons]
     left_out = {names[j]: reasons[j] for j in sorted(reasons)}
@@ -93,5 +108,7 @@ def position(wanted: str | int, names: list[str], flag: str) -> int:
 def positions(wanted: Sequence[str | int], names: list[str], flag: str) -> list[int]:
     """Find columns. An item that is not itself a name may list several, with commas."""
     items = [wanted] if isinstance(wanted, str) else wanted
-    split = [[item] if item in names else map(str.strip, str(item).split(",")) for item in items]
-    return list(dict.fromkeys(position(part, names, flag) for parts in split for part in parts))
+    places: dict[str | int, int] = {name: j for j, name in enumerate(names)}
+    split = [[item] if item in places else map(str.strip, str(item).split(",")) for item in items]
+    found = (places[p] if p in places else position(p, names, flag) for ps in split for p in ps)
+    return list(dict.fromkeys(found))

@@ -6,10 +6,10 @@ import io
 import os
 import re
 import zlib
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 from . import _limits
-from ._limits import TableError, check_size
+from ._limits import TableError, check_size, quoted
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO
 
@@ -20,8 +20,11 @@ _OTHER_FORMATS = {
     rb"BZh\d1AY&SY": _UNPACK.format("bzip2"),
     rb"\xfd7zXZ": _UNPACK.format("xz"),
     rb"\x28\xb5\x2f\xfd": _UNPACK.format("Zstandard"),
-    rb"PAR1\x15|ARROW1\x00": "This is a Parquet or Arrow file. Save it as CSV, or load it in "
+    rb"ARROW1\x00": "This is an Arrow or Feather file. Save it as Parquet or CSV, or load it in "
     "Python and pass the data frame.",
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": "This is a SAS file. Export it as CSV, "
+    "Stata or SPSS.",
+    rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]": "This is an R data file. Save it with write.csv.",
 }
 # UTF-32's mark begins like UTF-16's, so it comes first.
 _MARKS = {
@@ -33,6 +36,17 @@ _MARKS = {
 }
 # How much of a file is looked at to tell its encoding, or that it is not text.
 _START = 4000
+# Western languages have few accented letters in a row, and no signs inside their words. Other
+# alphabets, misread as Windows-1252, have both.
+_NOT_WESTERN = re.compile(r"[¡-ÿ]{4}|(?<![a-zA-Z])[¡-ÿ]{3}|[a-zA-Z][¡-¬¯±-³¶¸¹¼-¿×÷]+[a-z]")
+# What the error handler "surrogateescape" makes of bytes that are not UTF-8.
+_STRAYS = "[\udc80-\udcff]"
+
+
+class Decoded(NamedTuple):
+    text: str
+    write_as: str  # the encoding in which its cells are best written back
+    notes: list[str]
 
 
 def read_bytes(source: Source) -> bytes:
@@ -67,26 +81,11 @@ def _read(source: Source | gzip.GzipFile) -> bytes:
     return b"".join(blocks)
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
-    """Return the text, and the encoding that it was in."""
+def decode(data: bytes, encoding: str | None) -> Decoded:
     for magic, message in _OTHER_FORMATS.items():
         if re.match(magic, data):
             raise TableError(message)
-    for candidate in [encoding] if encoding else _likely_encodings(data):
-        try:
-            text = data.decode(candidate)
-            break
-        except LookupError as error:
-            raise TableError(
-                f"--encoding {candidate!r} is unknown. Try utf-8 or cp1252."
-            ) from error
-        except UnicodeError:
-            continue
-    else:
-        raise TableError(
-            f"The file is not valid {candidate} text. Name its encoding with --encoding, "
-            "or save it as CSV in UTF-8."
-        )
+    text, write_as, notes = _as_text(data, encoding)
     start = text[:_START]
     if "\x00" in text or len(re.findall("[\x01-\x08]", start)) > len(start) / 5:
         raise TableError(
@@ -95,15 +94,55 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         )
     # Joined files repeat the byte-order mark, and DOS programs end with Ctrl-Z.
     text = re.sub("(?<![^\r\n])\ufeff+", "", text) if "\ufeff" in text else text
-    return text.removesuffix("\x1a"), candidate
+    return Decoded(text.removesuffix("\x1a"), write_as, notes)
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def _as_text(data: bytes, given: str | None) -> Decoded:
+    encoding = given or _marked_encoding(data)
+    try:
+        if encoding:
+            # Excel needs a byte-order mark to recognise UTF-8.
+            return Decoded(
+                data.decode(encoding), "utf-8" if encoding == "utf-8" else "utf-8-sig", []
+            )
+        return _utf8_or_western(data)
+    except LookupError as error:
+        raise TableError(f"--encoding {given!r} is unknown. Try utf-8 or cp1252.") from error
+    except UnicodeError as error:
+        raise TableError(
+            f"The file is not valid {encoding or 'utf-8 or cp1252'} text. Name its encoding with "
+            "--encoding, or save it as CSV in UTF-8."
+        ) from error
+
+
+def _utf8_or_western(data: bytes) -> Decoded:
+    """Read UTF-8, and take what is not that for Windows-1252, unless it is plainly neither."""
+    text = data.decode("utf-8", "surrogateescape")
+    if text.isascii() or not re.search(_STRAYS, text):
+        return Decoded(text, "utf-8", [])
+    # A few stray bytes come from an edit in another program. Runs of them are another alphabet.
+    if re.search("[^\x00-\x7f\udc80-\udcff]", text) and not re.search(_STRAYS + "{3}", text):
+        text = re.sub(
+            _STRAYS, lambda m: m[0].encode(errors="surrogateescape").decode("cp1252"), text
+        )
+        note = "Read the text as UTF-8 with some Windows-1252; --encoding changes that."
+        return Decoded(text, "utf-8-sig", [note])
+    text = data.decode("cp1252")
+    if garbled := _NOT_WESTERN.search(text):
+        note = (
+            f"Text such as {quoted(garbled[0])} is garbled, as its encoding is unknown. Name it "
+            "with --encoding, such as cp1250, cp1251 or gbk. Output keeps the file's own bytes."
+        )
+        return Decoded(text, "cp1252", [note])
+    return Decoded(text, "utf-8-sig", ["Read the text as Windows-1252; --encoding changes that."])
+
+
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     # Digits and separators have a zero byte each in UTF-16, always on the same side.
     even, odd = data[:_START:2].count(0), data[1:_START:2].count(0)
     if max(even, odd) > min(len(data), _START) / 8:
-        return ["utf-16-be" if even > odd else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

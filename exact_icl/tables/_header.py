@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from ._delimiter import FEW_LINES, Sample
 from ._limits import TableError
 from ._numbers import is_missing, is_number, is_would_be_number, read_numbers
 from ._records import NONE, SPACE, Record
+
+# Figures are published, and censuses and elections held, at these intervals.
+_YEARS_APART = (1, 2, 3, 4, 5, 10)
 
 
 def names_in(header: Record, top: Sample, certain: bool = False) -> list[str]:
@@ -108,11 +112,15 @@ def is_numeric_header(first: Record, top: Sample) -> bool:
     fractions = np.mean(values % 1 != 0)
     counts = len(names) > 1 and names == list(range(len(names)))
     years = all(1900 < name < 2100 for name in names) and len(set(names)) == len(names)
-    years &= bool(np.mean((values > 1800) & (values < 2200)) < 0.5)
+    # Among values that look like years themselves, only an even run or decimals set names apart.
+    run = _is_run_of_years(names) and 2 * sum(map(_is_run_of_years, values.T)) < len(below)
+    unlike_rows = np.mean((values > 1800) & (values < 2200)) < 0.5 or fractions > 0.5
+    years = run or (years and bool(unlike_rows))
     # Beside a run of years, a word that its column never repeats is a name too.
     words = [j for j, cell in enumerate(first.cells) if not is_would_be_number(cell)]
     titled = bool(words) and all(row[j] != first.cells[j] for row in below for j in words)
-    if ((counts or years) and fractions > 0.5) or (years and len(names) > 1 and titled):
+    least = 1 if unlike_rows else 2  # two values may be a run by chance
+    if ((counts or years) and fractions > 0.5) or (years and titled and len(names) > least):
         return True
     reach = np.ptp(values, axis=1)
     apart = np.all((names > values.max(axis=1) + reach) | (names < values.min(axis=1) - reach))
@@ -120,6 +128,12 @@ def is_numeric_header(first: Record, top: Sample) -> bool:
     if counts or odd or (years and top.width > 1):
         raise names_or_data(first)
     return False
+
+
+def _is_run_of_years(numbers: Sequence[float]) -> bool:
+    steps = set(np.diff(numbers))
+    even = len(steps) == 1 and abs(steps.pop()) in _YEARS_APART
+    return even and all(1700 < number <= 2100 for number in numbers)
 
 
 def names_or_data(first: Record) -> TableError:

@@ -1,14 +1,13 @@
-"""What a column holds: measurements, known classes, or something to leave out."""
+"""What a column holds: measurements, or something to leave out."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats
 from ._limits import quoted
-from ._numbers import is_missing, read_numbers
+from ._numbers import is_missing
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _DATE = re.compile(
@@ -35,14 +34,12 @@ _SUBJECTS = {
     "respondent",
 }
 _LABEL_NAMES = {"label", "labels", "class", "cluster", "group", "target", "species"}
-# Fewer spellings than among numbers, since "None", "ND" and "-" can be categories.
-_NO_LEVEL = {"", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "?"}
 
 
 def reason_by_name(header: list[str], j: int) -> str | None:
     """Return why a column is left out whatever it holds, or None."""
     if (j == 0 and not header[0] and any(header)) or re.fullmatch(
-        r"Unnamed: 0.*|\.\.\.1", header[j]
+        r"Unnamed: 0.*|\.\.\.1|__index_level_\d+__", header[j]
     ):
         return "an unnamed first column, as R and pandas write their row names"
     for pair in (header[j : j + 2], header[max(j - 1, 0) : j + 1]):
@@ -101,46 +98,7 @@ def reason_to_leave_out_text(name: str, cells: Sequence[str]) -> str | None:
     return "class labels, by its name" if name.lower() in _LABEL_NAMES else None
 
 
-def levels(cells: Sequence[str]) -> list[str | None]:
-    """Return each cell as a category, spelt alike whichever program wrote it."""
-    level = {cell: _level(cell) for cell in set(cells)}
-    return [level[cell] for cell in cells]
-
-
-def _level(cell: str) -> str | None:
-    if cell in _NO_LEVEL:
-        return None
-    if cell.lower() in ("true", "false"):
-        return cell.capitalize()
-    # pandas writes whole numbers as 3.0 once their column has a gap.
-    return cell[:-2] if re.fullmatch(r"-?\d+[.,]0", cell) else unicodedata.normalize("NFC", cell)
-
-
-def spelling_notes(name: str, cells: Sequence[str]) -> list[str]:
-    """Point out two categories that differ only in case, width or a final stop."""
-    seen: dict[str, str] = {}
-    for level in filter(None, levels(list(dict.fromkeys(cells)))):
-        key = unicodedata.normalize("NFKC", level).casefold().removesuffix(".")
-        if seen.setdefault(key, level) != level:
-            pair = f"{quoted(seen[key])} and {quoted(level)}"
-            return [f"In {quoted(name)}, {pair} are two categories. If they are one, spell it so."]
-    return []
-
-
-def level_codes(cells: Sequence[str]) -> Floats:
-    """Number the categories in order of first appearance, with NaN for a missing one."""
-    given = levels(cells)
-    code = {level: i for i, level in enumerate(filter(None, dict.fromkeys(given)))}
-    return np.array([code[level] if level else np.nan for level in given], dtype=float)
-
-
-def known_classes(cells: Sequence[str]) -> tuple[Ints, dict[int, str]]:
-    """Number the classes in a column, with −1 for the blanks, and name them if they are text."""
-    given = [c for c in dict.fromkeys(cells) if c not in ("-1", "-1.0")]
-    # "None" can be a class, as in a column of treatments.
-    given = [c for c in given if c.lower() == "none" or not is_missing(c)]
-    values = read_numbers(given).point
-    numbered = bool(np.all((values >= 0) & (values < 2**53) & (values == np.round(values))))
-    code = dict(zip(given, map(int, values) if numbered else range(len(given)), strict=True))
-    classes = np.array([code.get(cell, -1) for cell in cells], dtype=np.intp)
-    return classes, {} if numbered else dict(enumerate(given))
+def is_like_names(column: Sequence[str | None]) -> bool:
+    """Say whether there are levels for over half the cells, so that most cannot recur."""
+    given = list(filter(None, column))
+    return not given or 2 * len(set(given)) > len(given)

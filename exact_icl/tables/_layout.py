@@ -144,6 +144,10 @@ def _guesses(top: Sample, layout: Layout, header_line: int | None, first: int) -
     """Report each choice that could have gone the other way."""
     if layout.header is None:
         yield f"No header: the data start on line {first}."
+        cells = next((record.cells for record in top.records if record.line == first), [])
+        years = [bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in cells if is_number(cell)]
+        if header_line is None and years and all(years):
+            yield f"If line {first} names the columns by their years, pass --header {first}."
     elif not header_line and any(map(is_number, layout.header)):
         yield f"Took line {layout.header_lines[0]} for the header; --header none makes it a row."
     if more := layout.header_lines[1:]:

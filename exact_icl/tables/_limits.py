@@ -2,12 +2,19 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeAlias
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 10_000
 MAX_CELLS = 100_000_000
+# A table of so few cells is read in a moment, and its columns of no use may bring it within bounds.
+_SOON_READ = 1_000_000
+
+#: The most columns that the caller can use, if it has a limit of its own.
+Width: TypeAlias = int | None
 
 
 class TableError(ValueError):
@@ -40,6 +47,29 @@ def check_size(count: int, limit: int, unit: str) -> None:
             f"The table is over the limit of {limit:,} {unit}. Cut it down, or load it in "
             "Python and pass the array to exact_icl.fit."
         )
+
+
+def check_shape(rows: int, columns: int, most: Width) -> None:
+    """Refuse a table by what its header says, before its rows are read."""
+    check_size(columns, MAX_COLUMNS, "columns")
+    check_size(rows, MAX_ROWS, "rows")
+    check_size(rows * columns, MAX_CELLS, "cells")
+    if most is not None and columns > most and rows * columns > _SOON_READ:
+        raise TableError(
+            f"The table has {columns:,} columns, which is too many to cluster on. Choose some "
+            "with --columns, or reduce them first, say to principal components."
+        )
+
+
+@contextmanager
+def library_errors(message: str) -> Iterator[None]:
+    """Give ``message`` for whatever a library's parsers raise on a file."""
+    try:
+        yield
+    except (TableError, ImportError, MemoryError):
+        raise
+    except Exception as error:
+        raise TableError(message) from error
 
 
 def quoted(text: str) -> str:

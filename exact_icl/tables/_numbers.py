@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Bools, Floats
+from ._ratings import labelled_points
 
 _GROUPERS = " \u00a0\u202f\u2009'’"
 _SYMBOLS = "$€£¥%"
@@ -34,8 +35,12 @@ _MISSING = {
 }
 # The letters with which Eurostat marks a value as provisional, estimated and so on.
 _LETTERS = "[bcdefnprsuz]{1,3}"
-_FLAGGED = re.compile(rf"(.*\d)(?: {_LETTERS}| ?[(\[][a-zA-Z][)\]]| ?[*†]{{1,3}})")
-_MARKED_MISSING = re.compile(rf"#(N/A|[A-Z/0]+[!?])|: ?{_LETTERS}")
+# Other statistical offices use these capitals, or raise the letter.
+_FLAG = rf"{_LETTERS}|[EPR]|[ᵃᵇᶜᵈᵉᶠᵖʳˢᵘ]{{1,3}}|[(\[][a-zA-Z][)\]]|[*†‡]{{1,3}}"
+_FLAGGED = re.compile(rf"(.*\d)\s*(?:{_FLAG})")
+_LETTERED = re.compile(r"\d+[a-zA-Z]{1,3}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|GETTING_DATA)")
+_MARKED_MISSING = re.compile(rf"{_SPREADSHEET_ERROR.pattern}|: ?{_LETTERS}")
 _MISTYPED = re.compile(r"[-+<>~]?[\d.,]++\D{0,2}+[\d.,]*+|[-+]?inf", re.IGNORECASE)
 _TO_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.]")
@@ -72,6 +77,10 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING or bool(_MARKED_MISSING.fullmatch(cell))
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
 def mistyped(cells: Sequence[str], values: Floats) -> Bools:
     """Mark the cells that gave no number, and are not missing either."""
     marks = np.isnan(values)
@@ -98,8 +107,8 @@ def is_would_be_number(cell: str) -> bool:
     )
 
 
-def read_numbers(cells: Sequence[str]) -> Readings:
-    """Read a column both ways."""
+def read_numbers(cells: Sequence[str], sure: bool = False) -> Readings:
+    """Read a column both ways. It may be ``sure`` to hold numbers, whatever it looks like."""
     joined = "".join(cells)
     if not _NOT_PLAIN.search(joined):
         try:
@@ -109,16 +118,26 @@ def read_numbers(cells: Sequence[str]) -> Readings:
         else:
             values[np.isinf(values)] = np.nan
             return Readings(values, _parse(cells, ",") if "." in joined else values)
-    distinct = set(cells)
-    flagged = {cell: match[1] for cell in distinct if (match := _FLAGGED.fullmatch(cell))}
-    # Flags qualify some of a column's numbers. A letter on all of them is a unit or a code.
-    if flagged and any(map(is_number, distinct)):
-        cells = [flagged.get(cell, cell) for cell in cells]
+    answers = [cell for cell in set(cells) if not is_missing(cell)]
+    if plain := labelled_points(answers, sure) or _without_flags(answers):
+        cells = [plain.get(cell, cell) for cell in cells]
     # A symbol on most cells is the column's unit; a cell that lacks it is then a mistake.
     filled = sum(not is_missing(cell) for cell in cells)
     symbol = next((s for s in _SYMBOLS if 2 * joined.count(s) > filled), "")
     bare = [_bare(cell, symbol) for cell in cells]
     return Readings(_parse(bare, "."), _parse(bare, ","))
+
+
+def _without_flags(answers: list[str]) -> dict[str, str]:
+    """Map each flagged number among the distinct cells of a column to the number alone."""
+    flagged = {cell: match[1] for cell in answers if (match := _FLAGGED.fullmatch(cell))}
+    # Flags qualify some of a column's numbers. A letter on all of them is a unit or a code.
+    if not flagged or not any(map(is_number, answers)):
+        return {}
+    # Beside "2a", which has no flag, "2b" is a code too.
+    if any(_LETTERED.fullmatch(cell) for cell in answers if cell not in flagged):
+        return {cell: number for cell, number in flagged.items() if not _LETTERED.fullmatch(cell)}
+    return flagged
 
 
 def _bare(cell: str, symbol: str) -> str:

@@ -12,11 +12,14 @@ from ._decimal import settle_decimal
 from ._decode import Source, decode, read_bytes
 from ._delimiter import split
 from ._excel import is_archive, naming_the_sheet, read_sheet
-from ._kinds import known_classes, level_codes, spelling_notes
 from ._layout import tabulate
-from ._limits import TableError, check_size
+from ._levels import known_classes, level_codes, levels, spelling_notes
+from ._limits import TableError, Width, check_shape, check_size
+from ._notes import cell_notes
+from ._parquet import is_parquet, read_parquet
 from ._records import records
-from ._rows import flag_notes, good_rows
+from ._rows import good_rows
+from ._stata_spss import is_stata_or_spss, read_stata_or_spss
 from ._table import Table
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
@@ -36,14 +39,16 @@ def read_table(
     mixed: bool = False,
     categorical: Sequence[str | int] = (),
     sheet: str | int | None = None,
+    weigh_text: bool = False,
+    max_columns: int | None = None,
 ) -> Table:
-    r"""Read a text table, an ARFF file or an Excel workbook, working out whatever is not given.
+    r"""Read a text, ARFF, Excel, Stata, SPSS or Parquet file, working out whatever is not given.
 
     Parameters
     ----------
     source : path, bytes or binary file
         It may be gzipped. Unpacked, it may have 1 GiB, 10 million rows, 10,000 columns and
-        100 million cells.
+        100 million cells. Stata, SPSS and Parquet need the extra ``exact_icl[formats]``.
     columns : sequence of str or int, optional
         The columns to use, by name or by position from 1. The default is every column of
         numbers that is not a constant, a date, a row number, an ID or a class label.
@@ -70,6 +75,12 @@ def read_table(
     sheet : str or int, optional
         A workbook's sheet, by name or by position from 1. The default is the first that is
         visible and holds a table. Workbooks need the extra ``exact_icl[excel]``.
+    weigh_text : bool
+        With ``mixed``, whether to use the columns of text too when they are at least as many as
+        the columns of numbers, as ``exact-icl cluster`` does. Names and class labels do not count.
+    max_columns : int, optional
+        Unless ``columns`` is given, refuse a table of over a million cells without reading its
+        rows if it has more columns than this, besides those in ``exclude`` and ``known``.
 
     Returns
     -------
@@ -90,36 +101,41 @@ def read_table(
         raise TableError(f"--decimal must be point or comma, not {decimal!r}.")
     if len(categorical) and not mixed:
         raise TableError("categorical applies only with mixed=True.")
-    cells, mark, encoding_used = _read_cells(
-        read_bytes(source), sheet, encoding, delimiter, _DECIMALS[decimal], header
+    if columns is not None:
+        max_columns = None
+    elif max_columns is not None:
+        max_columns += sum(str(item).count(",") + 1 for item in exclude) + (known is not None)
+    cells, mark, write_as = _read_cells(
+        read_bytes(source), sheet, encoding, delimiter, _DECIMALS[decimal], header, max_columns
     )
     names = cells.names
     with naming_the_sheet(cells.sheet):
         known_column = None if known is None else position(known, names, "--known")
-        choice = choose(cells, columns, exclude, categorical, known_column, mixed)
+        choice = choose(cells, columns, exclude, categorical, known_column, mixed, weigh_text)
         values, mark, notes = settle_decimal(choice.numbers, cells, mark)
         kept, row_notes = good_rows(values, cells, skip_bad_rows, mixed)
     classes, class_names = None, dict[int, str]()
     if known_column is not None:
-        classes, class_names = known_classes(cells.column(known_column))
+        classes, class_names = known_classes(cells, known_column)
         classes = classes[kept]
-    if encoding_used == "cp1252" and not encoding:
-        notes.append("Read the text as Windows-1252; --encoding changes that.")
+    notes += [*cells.notes, *cell_notes(choice.used, values, cells), *row_notes]
     categories = [j for j in choice.used if j not in values]
-    row_notes += [note for j in categories for note in spelling_notes(names[j], cells.column(j))]
-    x = [values[j] if j in values else level_codes(cells.column(j)) for j in choice.used]
+    for j in categories:
+        column = levels(cells, j)
+        values[j] = level_codes(column)
+        notes += spelling_notes(names[j], column)
     return Table(
-        x=np.column_stack(x)[kept],
+        x=np.column_stack([values.pop(j)[kept] for j in choice.used]),
         columns=[names[j] for j in choice.used],
         left_out=choice.left_out,
         kept=kept,
         known=classes,
         class_names=class_names,
-        notes=notes + cells.notes + flag_notes(values, cells) + row_notes,
+        notes=notes,
         categorical=[names[j] for j in categories],
         _cells=cells,
         _decimal=mark,
-        _encoding=encoding_used,
+        _encoding=write_as,
     )
 
 
@@ -130,19 +146,27 @@ def _read_cells(
     delimiter: str | None,
     decimal: str | None,
     header: int | None,
+    width: Width,
 ) -> tuple[Cells, str | None, str]:
-    """Tell the format by its content. Return the cells, any sure decimal mark, and the encoding."""
+    """Tell the format by its content. Return the cells, any sure decimal mark, and an encoding."""
     if is_archive(data):
-        return read_sheet(data, sheet, header, decimal or "."), decimal or ".", "utf-8-sig"
+        return read_sheet(data, sheet, header, decimal or ".", width), decimal or ".", "utf-8-sig"
     if sheet is not None:
         raise TableError("--sheet applies only to an Excel workbook, and this file is not one.")
-    text, encoding = decode(data, encoding)
+    if is_parquet(data):
+        return read_parquet(data, width), ".", "utf-8-sig"
+    if is_stata_or_spss(data):
+        return read_stata_or_spss(data, encoding, width), ".", "utf-8-sig"
+    text, write_as, notes = decode(data, encoding)
     if not text or text.isspace():
         raise TableError("The file is empty. It needs a row of numbers for each observation.")
     lines = max(text.count("\n"), text.count("\r") - text.count("\r\n"))
     check_size(lines - 1, _limits.MAX_ROWS, "rows")
     if is_arff(text):
-        return read_arff(text, lines), ".", encoding
-    top = split(text, delimiter, decimal, header or 1)
-    check_size(lines * top.width, _limits.MAX_CELLS, "cells")
-    return tabulate(records(text, top.delimiter), top, header), decimal, encoding
+        cells, decimal = read_arff(text, lines, width), "."
+    else:
+        top = split(text, delimiter, decimal, header or 1)
+        check_shape(lines - 1, top.width, width)
+        cells = tabulate(records(text, top.delimiter), top, header)
+    cells.notes[:0] = notes
+    return cells, decimal, write_as

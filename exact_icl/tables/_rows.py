@@ -7,8 +7,8 @@ import numpy as np
 from .._support.arrays import Bools, Floats
 from ._cells import Cells
 from ._limits import TableError, flag_value, listed, quoted
-from ._numbers import is_flagged, is_missing, is_number, is_would_be_number, mistyped
-from ._records import NONE, SPACE
+from ._numbers import is_missing, is_number, is_would_be_number, mistyped
+from ._records import SPACE
 
 _SUMMARY = re.compile(
     r"(grand )?(total[es]?|totaal|sum|summe|somme|suma|gesamt|mean|average|итого|合計|合计):?",
@@ -58,25 +58,6 @@ def good_rows(
     elif not remedies:
         remedies = ["No row is usable, so choose other columns with --columns or --exclude."]
     raise TableError(" ".join([problem, *remedies]))
-
-
-def flag_notes(values: dict[int, Floats], cells: Cells) -> list[str]:
-    """Report the numbers that were read without their footnote marks."""
-    ends_oddly = re.compile(rf"[^\d\s{NONE}]\s*(?:{NONE}|\Z)")
-    flagged = [
-        (line, cell)
-        for j in values
-        if any(map(ends_oddly.search, cells.chunks[j]))
-        for line, cell, value in zip(cells.lines, cells.column(j), values[j], strict=True)
-        if is_flagged(cell) and not np.isnan(value)
-    ]
-    if not flagged:
-        return []
-    line, cell = min(flagged)
-    return [
-        f"Read {len(flagged):,} flagged number(s) without the flag, such as {quoted(cell)} "
-        f"on line {line}."
-    ]
 
 
 def _diagnose(row: int, wrong: list[int], cells: Cells) -> tuple[str, list[str]]:

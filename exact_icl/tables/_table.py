@@ -1,6 +1,7 @@
 """A table that has been read."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from .._support.arrays import Bools, Floats, Ints
 from ._cells import Cells
 from ._choice import position
-from ._kinds import levels
+from ._levels import levels
 from ._limits import TableError, quoted
 from ._numbers import mistyped, read_numbers
 
@@ -55,7 +56,13 @@ class Table:
     categorical: list[str]
     _cells: Cells = field(repr=False)
     _decimal: str = field(repr=False)
-    _encoding: str = field(repr=False)
+    _encoding: str = field(repr=False)  # to write it in
+
+    @cached_property
+    def _in_x(self) -> dict[str, int | None]:
+        """The place in ``x`` of each column in use, or None if ``x`` has only its codes."""
+        places = {name: i for i, name in enumerate(self.columns)}
+        return places | dict.fromkeys(self.categorical)
 
     def column(self, name: str | int, *, text: bool | None = None) -> np.ndarray:
         r"""Return any column of the file, in use or left out, for the rows that were kept.
@@ -72,7 +79,9 @@ class Table:
         -------
         ndarray of shape (n,)
             Floats with NaN where missing, or objects: a str, or None where missing. So that
-            files from different programs agree, "TRUE" is given as "True", and "3.0" as "3".
+            files from different programs agree, "TRUE" is given as "True", and "3.0" as "3",
+            unless the file declares both. A Stata or SPSS column gives its value labels as text,
+            and its codes as numbers.
 
         Raises
         ------
@@ -88,15 +97,17 @@ class Table:
         >>> table.column("mass", text=True)
         array(['8.9', '4.8', None], dtype=object)
         """
-        names = self._cells.names
-        j = position(name, names, "The request")
-        if names[j] in self.columns and names[j] not in self.categorical and not text:
-            return self.x[:, self.columns.index(names[j])].copy()
-        if text is None and (names[j] in self.categorical or j in self._cells.declared):
+        names, places = self._cells.names, self._cells.places
+        j = places[name] if name in places else position(name, names, "The request")
+        place = self._in_x.get(names[j])
+        if place is not None and not text:
+            return self.x[:, place].copy()
+        is_categorical = names[j] in self._in_x and place is None
+        if text is None and (is_categorical or j in self._cells.declared):
             text = True
-        cells = self._cells.column(j)
         if not text:
-            both = read_numbers(cells)
+            cells = self._cells.column(j)
+            both = read_numbers(cells, sure=text is False)
             values = both[both.evidence < 0 if both.evidence else self._decimal == ","]
             bad = mistyped(cells, values) & self.kept
             if not bad.any():
@@ -107,7 +118,7 @@ class Table:
                     f"Line {self._cells.lines[row]}, column {j + 1} ({quoted(names[j])}): "
                     f"{quoted(cells[row])} is not a number. Mend it, or leave the cell empty."
                 )
-        return np.array(levels(cells), dtype=object)[self.kept]
+        return np.array(levels(self._cells, j), dtype=object)[self.kept]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         if self.categorical:

@@ -1,5 +1,6 @@
 """The user's rows, written back with new columns."""
 
+import codecs
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,8 +26,9 @@ def write_table(
 
     The file appears whole or not at all. It keeps the table's decimal mark, and its delimiter
     if that is a semicolon or a tab. It is UTF-8, with a byte-order mark for Excel unless the
-    table was plain UTF-8. Text that a spreadsheet would run as a formula gains a leading
-    apostrophe, also where it follows a character at which another locale would split the cell.
+    table was plain UTF-8; but text in an encoding that could not be told keeps its bytes. Text
+    that a spreadsheet would run as a formula gains a leading apostrophe, also where it follows a
+    character at which another locale would split the cell.
 
     Parameters
     ----------
@@ -54,18 +56,22 @@ def write_table(
         raise ValueError(f"added must hold {len(table.x)} values for each new column.")
     read = table._cells.delimiter
     delimiter = read if read in ",;\t" else "," if table._decimal == "." else ";"
+    encode = codecs.getincrementalencoder(table._encoding)("backslashreplace").encode
     with replacing(path) as stream:
-        stream.write(b"" if table._encoding == "utf-8" else "\ufeff".encode())
         for row in _rows(table, added):
             line = delimiter.join(_written(cell, delimiter) for cell in row)
-            stream.write((line or '""').encode() + b"\n")
+            stream.write(encode((line or '""') + "\n"))
 
 
 def _rows(table: Table, added: Mapping[str, Sequence | np.ndarray]) -> Iterator[list[str]]:
     cells, new_rows = table._cells, zip(*added.values(), strict=True)
     names, width = distinct_names([*cells.given_names, *added]), len(cells.chunks)
     yield names if cells.header is None else [*cells.header, *names[width:]]
-    for i, (row, kept) in enumerate(zip(cells.rows(), table.kept, strict=True)):
+    labels = {j: labels for j, labels in cells.labels.items() if j in cells.declared}
+    for i, (codes, kept) in enumerate(zip(cells.rows(), table.kept, strict=True)):
+        row = list(codes)
+        for j in labels:
+            row[j] = labels[j].get(row[j], row[j])
         new = next(new_rows, ()) if kept else [None] * len(added)
         # A bad row's surplus cells go last, so that the new columns stay in line.
         surplus = cells.ragged.get(i, [])[width:]

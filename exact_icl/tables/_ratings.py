@@ -1,0 +1,55 @@
+"""Ratings whose points are partly put in words, as in "1 - Hate it", 2, 3, 4, "5 - Love it"."""
+
+import re
+from collections.abc import Iterable
+
+_POINT = r"(?P<point>[-+−]?[0-9]{1,3})"
+_WORDS = r"(?P<words>[^\W\d]\D*?)"
+_LINK = r"\s*[-–—=:.)]\s*"
+# With only a space between them, a short word after a number is more likely its unit.
+_LONG_WORDS = r"(?P<words>[^\W\d]\D{2,})"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_POINT}{_LINK}{_WORDS}",
+        rf"{_POINT}\s*[(\[]{_WORDS}[)\]]",
+        rf"[(\[]{_POINT}[)\]]\s*{_WORDS}",
+        rf"{_POINT}\s+{_LONG_WORDS}",
+        rf"{_WORDS}\s*[(\[]{_POINT}[)\]]",
+        rf"{_WORDS}(?:\s*[–—=:]|\s+-)?\s+{_POINT}",
+    )
+]
+# A spreadsheet turns a range such as 1-3 into "1-Mar".
+_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+# A scale may end at these though nobody chose the points beside them. "9 = Refused" is no end.
+_USUAL_ENDS = {0, 1, 5, 7, 10, 100}
+# A scale from 0 to 10 has this many points to put in words.
+_MOST_LABELS = 11
+
+
+def labelled_points(answers: Iterable[str], sure: bool) -> dict[str, str]:
+    """Map each answer in words to its number, if the distinct ``answers`` are those of a rating.
+
+    They are if some are bare whole numbers, and each of the rest gives its own point of the same
+    scale. The bare ones are not needed if it is ``sure`` that the column holds numbers.
+    """
+    bare, labelled = [], dict[str, int]()
+    meanings: dict[int, str] = {}
+    for answer in answers:
+        if match := re.fullmatch(rf"{_POINT}(?:[.,]0+)?", answer):
+            bare.append(_point(match))
+            continue
+        match = next(filter(None, (form.fullmatch(answer) for form in _FORMS)), None)
+        if not match or _MONTH.fullmatch(match["words"]):
+            return {}
+        point, words = _point(match), match["words"].casefold()
+        if meanings.setdefault(point, words) != words or len(meanings) > _MOST_LABELS:
+            return {}
+        labelled[answer] = point
+    scale = {*_USUAL_ENDS, *range(min(bare) - 1, max(bare) + 2)} if bare else set()
+    is_rating = sure or scale.issuperset(meanings)
+    return {answer: str(point) for answer, point in labelled.items()} if is_rating else {}
+
+
+def _point(match: re.Match[str]) -> int:
+    return int(match["point"].replace("−", "-"))
