@@ -6,6 +6,7 @@ import shlex
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty
 from .arguments.cluster import check_flags
-from .output import headless_plotting, save_figure, saved
-from .reading import read
+from .output import headless_plotting, raise_failures, save_each, save_figure
+from .reading import MOST_COLUMNS, read
 
 # The names that are printed for each choice, unless --full is given.
 _MOST_NAMED = 8
@@ -39,23 +40,21 @@ def run(args: argparse.Namespace) -> int:
     report = ["\n".join(_choices(c, args)), str(c.summary(full=args.full))]
     if found := uncertainty.attempted(args, c.uncertainty):
         report.append(uncertainty.section(str(found)))
-    if args.output:
-        write_table(args.output, table, _new_columns(c))
-    if args.save:
-        c.save(args.save)
-    if args.plot:
-        _plot(c, args)
-    if args.report:
-        name = "standard input" if args.file == "-" else Path(args.file).name
-        c.report(args.report, title=f"Groups in {name}", code=_command(args), uncertainty=found)
-    report.append(saved(args.output, args.save, args.plot, args.report))
-    print("\n\n".join(filter(None, report)))
+    title = f"Groups in {'standard input' if args.file == '-' else Path(args.file).name}"
+    saved = save_each(
+        (args.output, lambda path: write_table(path, table, _new_columns(c))),
+        (args.save, c.save),
+        (args.plot, lambda _: _plot(c, args)),
+        (args.report, partial(c.report, title=title, code=_command(args), uncertainty=found)),
+    )
+    print("\n\n".join(filter(None, [*report, saved.account])))
+    raise_failures(saved.failures)
     return 0
 
 
 def _read(args: argparse.Namespace) -> Table:
     try:
-        return read(args, mixed=True)
+        return read(args, mixed=True, weigh_text=True)
     except TableError as error:
         # A word among numbers may be a level, which only this command has a flag for.
         if not (found := re.match(r"Line \d+, column (\d+).* is not a number like", str(error))):
@@ -69,6 +68,11 @@ def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
     options = _column_options(table, args)
     numbers = {*options["counts"], *options["numeric"]}
     names = table._cells.names
+    if len(names) > MOST_COLUMNS:  # too many to tabulate, or even to hold
+        not_chosen = {name for name in options["exclude"] if table.left_out[name] == "not chosen"}
+        names = [name for name in names if name not in not_chosen]
+        options["exclude"] = [name for name in options["exclude"] if name not in not_chosen]
+        options["relevant"] = {n: r for n, r in options["relevant"].items() if n not in not_chosen}
     columns = {name: table.column(name, text=False if name in numbers else None) for name in names}
     options |= {name: getattr(args, name) for name in ("covariance", "background", "effort")}
     options |= {"n_clusters": args.n_clusters, "n_init": args.restarts, "known": table.known}

@@ -18,7 +18,7 @@ from ..search.hierarchy import merge_hierarchy
 from ..tables import Table, write_table
 from . import uncertainty
 from .arguments.fit import HYPERPARAMETERS, check_flags
-from .output import headless_plotting, save_figure, saved
+from .output import headless_plotting, raise_failures, save_each, save_figure
 from .reading import account, read, read_named, warnings_with_flags
 
 # Every group has a full covariance matrix, so the time grows with the cube of this.
@@ -65,15 +65,19 @@ def _report(table: Table, result: Result, prior: Prior | None, args: argparse.Na
         report.append(uncertainty.section(found.summary(result.labels)))
     if args.prior not in (None, "learn", "default"):
         report.append(filled(_CLUSTERED_AGAIN))
-    if args.output:
-        write_table(args.output, table, _new_columns(table, result, posterior))
-    if args.plot:
-        _plot(table, result, profile, args)
-    report.append(saved(args.output, args.plot))
+    saved = save_each(
+        (
+            args.output,
+            lambda path: write_table(path, table, _new_columns(table, result, posterior)),
+        ),
+        (args.plot, lambda _: _plot(table, result, profile, args)),
+    )
+    report.append(saved.account)
     print("\n\n".join(filter(None, report)), file=sys.stderr if args.json else sys.stdout)
     if args.json:
         names, classes = table.columns, table.class_names
         print(storage.to_json(result, columns=names, kept=table.kept, class_names=classes))
+    raise_failures(saved.failures)
 
 
 def _sampled(table: Table, result: Result, learned: bool, **run: Any) -> Any:

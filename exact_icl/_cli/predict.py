@@ -20,6 +20,7 @@ from ..tables import Table, write_table
 from ..tables._decode import read_bytes
 from ..tables._limits import listed, quoted
 from .arguments.files import check_destinations
+from .output import raise_failures, save_each
 from .reading import read
 
 # Up to this many rows are listed one by one, which leaves the report on one screen.
@@ -36,12 +37,11 @@ def run(args: argparse.Namespace) -> int:
     report = [_account(table, schema, columns), _tally(model, added), _remarks(table, added)]
     if len(table.x) <= _MOST_LISTED:
         report.append(_listing(table, added))
-    if args.output:
-        write_table(args.output, table, added)
-        report.append(printable(f"Saved {args.output}"))
-    elif len(table.x) > _MOST_LISTED:
+    if not args.output and len(table.x) > _MOST_LISTED:
         report.append("To get each row's label, pass --output CSV.")
-    print("\n\n".join(filter(None, report)))
+    saved = save_each((args.output, lambda path: write_table(path, table, added)))
+    print("\n\n".join(filter(None, [*report, saved.account])))
+    raise_failures(saved.failures)
     return 0
 
 

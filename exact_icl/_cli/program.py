@@ -51,17 +51,33 @@ def run(argv: Sequence[str] | None) -> int:
         sys.stdout.flush()
         return status
     except BrokenPipeError:
-        # The reader has had enough. Python flushes once more on exit, which must not fail too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # the reader has had enough
         return 141
     except OSError as error:
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+        if not error.filename and _output_fails() and error.strerror:
+            message = f"Standard output could not be written: {error.strerror}."
     except MemoryError:
         message = "Out of memory. Use fewer rows or columns."
     except (ValueError, ImportError, BrokenExecutor) as error:
         message = str(error)
     _say("error", message)
     return 2
+
+
+def _drop_output() -> None:
+    """Python flushes standard output once more on exit, which must not fail too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _output_fails() -> bool:
+    """Send what has been printed, and say whether standard output refuses more."""
+    try:
+        print(flush=True)
+    except OSError:
+        _drop_output()
+        return True
+    return False
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

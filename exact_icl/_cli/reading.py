@@ -13,6 +13,8 @@ from .._support.text import printable
 from ..tables import Table, read_table
 from ..tables._limits import NoSuchColumn, flag_value
 
+#: No command clusters on more columns, so a wider file can be refused from its header.
+MOST_COLUMNS = 5_000
 # The flags that are arguments of read_table. A command need not have them all.
 _COLUMN_FLAGS = ("columns", "exclude", "categorical", "known")
 _READING_FLAGS = ("sheet", "delimiter", "decimal", "header", "encoding", "skip_bad_rows")
@@ -21,6 +23,7 @@ _READING_FLAGS = ("sheet", "delimiter", "decimal", "header", "encoding", "skip_b
 def read(args: argparse.Namespace, **options: Any) -> Table:
     """Read FILE as the flags say. ``options`` go to ``read_table``, and overrule the flags."""
     flags = {name: getattr(args, name) for name in _COLUMN_FLAGS + _READING_FLAGS if name in args}
+    flags["max_columns"] = MOST_COLUMNS
     with status_line(True) as report:
         report("Reading the table")
         return read_table(sys.stdin.buffer if args.file == "-" else args.file, **flags | options)

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.arrays import Floats
 from ._cells import Cells
 from ._limits import listed, quoted
-from ._numbers import is_flagged, is_missing, is_spreadsheet_error
+from ._numbers import is_flagged, is_spreadsheet_error
 from ._ratings import labelled_points
 from ._records import NONE
 
@@ -38,8 +38,7 @@ def cell_notes(used: list[int], values: dict[int, Floats], cells: Cells) -> Iter
     # Ratings in text, and Stata's or SPSS's labels on some of a column's values.
     taken = {j: {label: code for code, label in cells.labels.get(j, {}).items()} for j in values}
     for j in numeric:
-        answers = (cell for cell in dict.fromkeys(cells.column(j)) if not is_missing(cell))
-        taken[j] |= labelled_points(answers, sure=False)
+        taken[j] |= labelled_points(dict.fromkeys(cells.column(j)), sure=False)
     pairs = dict.fromkeys(f"{quoted(a)} as {b}" for j in taken for a, b in taken[j].items())
     if pairs:
         names = listed([quoted(cells.names[j]) for j in taken if taken[j]], 5)

@@ -38,7 +38,7 @@ _LETTERS = "[bcdefnprsuz]{1,3}"
 # Other statistical offices use these capitals, or raise the letter.
 _FLAG = rf"{_LETTERS}|[EPR]|[ᵃᵇᶜᵈᵉᶠᵖʳˢᵘ]{{1,3}}|[(\[][a-zA-Z][)\]]|[*†‡]{{1,3}}"
 _FLAGGED = re.compile(rf"(.*\d)\s*(?:{_FLAG})")
-_LETTERED = re.compile(r"\d+[a-zA-Z]{1,3}")
+_LETTERED = re.compile(r".*\d[a-zA-Z]+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|GETTING_DATA)")
 _MARKED_MISSING = re.compile(rf"{_SPREADSHEET_ERROR.pattern}|: ?{_LETTERS}")
 _MISTYPED = re.compile(r"[-+<>~]?[\d.,]++\D{0,2}+[\d.,]*+|[-+]?inf", re.IGNORECASE)
@@ -118,8 +118,7 @@ def read_numbers(cells: Sequence[str], sure: bool = False) -> Readings:
         else:
             values[np.isinf(values)] = np.nan
             return Readings(values, _parse(cells, ",") if "." in joined else values)
-    answers = [cell for cell in set(cells) if not is_missing(cell)]
-    if plain := labelled_points(answers, sure) or _without_flags(answers):
+    if plain := _plain_spellings(cells, sure):
         cells = [plain.get(cell, cell) for cell in cells]
     # A symbol on most cells is the column's unit; a cell that lacks it is then a mistake.
     filled = sum(not is_missing(cell) for cell in cells)
@@ -128,16 +127,22 @@ def read_numbers(cells: Sequence[str], sure: bool = False) -> Readings:
     return Readings(_parse(bare, "."), _parse(bare, ","))
 
 
-def _without_flags(answers: list[str]) -> dict[str, str]:
-    """Map each flagged number among the distinct cells of a column to the number alone."""
+def _plain_spellings(cells: Sequence[str], sure: bool) -> dict[str, str]:
+    """Map each flagged number in a column, and each rating in words, to the number alone."""
+    answers = set(cells)
+    points = labelled_points(answers, sure)
     flagged = {cell: match[1] for cell in answers if (match := _FLAGGED.fullmatch(cell))}
-    # Flags qualify some of a column's numbers. A letter on all of them is a unit or a code.
-    if not flagged or not any(map(is_number, answers)):
+    if not points and not flagged:
         return {}
-    # Beside "2a", which has no flag, "2b" is a code too.
-    if any(_LETTERED.fullmatch(cell) for cell in answers if cell not in flagged):
-        return {cell: number for cell, number in flagged.items() if not _LETTERED.fullmatch(cell)}
-    return flagged
+    words = {cell for cell in answers if not is_number(cell)}
+    numbers = sum(cell not in words for cell in cells)
+    words = {cell for cell in words if not is_missing(cell)}
+    # Flags qualify some of a column's numbers. A letter on all of them is a unit or a code.
+    plain = flagged | points if numbers else points
+    # In a column that is mostly other text, such as "2a" and "other", "2b" is a code too.
+    if words.difference(plain) and sum(cell in words for cell in cells) > numbers:
+        return {c: flagged[c] for c in plain if c in flagged and not _LETTERED.fullmatch(c)}
+    return plain
 
 
 def _bare(cell: str, symbol: str) -> str:

@@ -8,6 +8,7 @@ _WORDS = r"(?P<words>[^\W\d]\D*?)"
 _LINK = r"\s*[-–—=:.)]\s*"
 # With only a space between them, a short word after a number is more likely its unit.
 _LONG_WORDS = r"(?P<words>[^\W\d]\D{2,})"
+_BARE = re.compile(rf"{_POINT}(?:[.,]0+)?")
 _FORMS = [
     re.compile(form)
     for form in (
@@ -28,27 +29,28 @@ _MOST_LABELS = 11
 
 
 def labelled_points(answers: Iterable[str], sure: bool) -> dict[str, str]:
-    """Map each answer in words to its number, if the distinct ``answers`` are those of a rating.
+    """Among the distinct ``answers`` of a column, map each point of a scale in words to its number.
 
-    They are if some are bare whole numbers, and each of the rest gives its own point of the same
-    scale. The bare ones are not needed if it is ``sure`` that the column holds numbers.
+    The scale is shown by the answers that are bare whole numbers. None is needed if it is ``sure``
+    that the column holds numbers.
     """
-    bare, labelled = [], dict[str, int]()
+    bare, labelled, others = [], dict[str, int](), 0
     meanings: dict[int, str] = {}
     for answer in answers:
-        if match := re.fullmatch(rf"{_POINT}(?:[.,]0+)?", answer):
+        if match := _BARE.fullmatch(answer):
             bare.append(_point(match))
             continue
         match = next(filter(None, (form.fullmatch(answer) for form in _FORMS)), None)
-        if not match or _MONTH.fullmatch(match["words"]):
+        if match and not _MONTH.fullmatch(match["words"]):
+            labelled[answer], words = _point(match), match["words"].casefold()
+            if meanings.setdefault(labelled[answer], words) != words:
+                return {}
+        else:
+            others += 1
+        if max(len(meanings), others) > _MOST_LABELS:
             return {}
-        point, words = _point(match), match["words"].casefold()
-        if meanings.setdefault(point, words) != words or len(meanings) > _MOST_LABELS:
-            return {}
-        labelled[answer] = point
     scale = {*_USUAL_ENDS, *range(min(bare) - 1, max(bare) + 2)} if bare else set()
-    is_rating = sure or scale.issuperset(meanings)
-    return {answer: str(point) for answer, point in labelled.items()} if is_rating else {}
+    return {answer: str(point) for answer, point in labelled.items() if sure or point in scale}
 
 
 def _point(match: re.Match[str]) -> int:

@@ -104,6 +104,44 @@ def test_damaged_arff_gives_a_table_or_a_clear_error(start, length, put):
         assert table.x.shape == (table.kept.sum(), len(table.columns))
 
 
+def test_arff_levels_are_exact():
+    table = read_table(Path(__file__).parent / "files" / "declared-levels.arff", mixed=True)
+    assert table.column("market").tolist() == ["NA", "EU", "null", "1", "1.0", None, "NA"]
+    assert (table.x[-1].tolist(), table.notes) == ([7.3, 35], [])
+
+
+def arff_of(declaration, *rows):
+    top = f"@relation r\n@attribute x real\n@attribute y real\n@attribute\tv\t{declaration}\n@data"
+    return "\n".join([top, *rows]).encode()
+
+
+@pytest.mark.parametrize(
+    ("declaration", "values", "levels"),
+    [
+        ("{'?', ''}", ["'?'", "?", '""'], ["'?'", None, "''"]),
+        ("{true,TRUE,' a',a}", ["true", "TRUE", "' a'", "a"], ["true", "TRUE", " a", "a"]),
+        ("{1,1.0}", ["1.0", "1.0"], ["1.0", "1.0"]),
+        ("{TRUE\tFALSE}", ["TRUE", "FALSE"], ["True", "False"]),  # as saved models have them
+        ("{New York,Paris}", ["New York", "Paris"], ["New York", "Paris"]),
+        ("string", ["NA", "#N/A", "?"], ["NA", "#N/A", None]),
+    ],
+)
+def test_only_a_bare_question_mark_is_missing(declaration, values, levels):
+    table = read_table(arff_of(declaration, *(f"{i}.5\t1,{v}" for i, v in enumerate(values))))
+    assert (table.column("v").tolist(), table.notes) == (levels, [])
+
+
+def test_arff_separators_may_mix():
+    table = read_table(arff_of("{a}", "1.5\t2,a", "2.5 7,a", "3.5,\t4\ta\t% b", "{0\t4.5,\t1 9}"))
+    assert table.x.tolist() == [[1.5, 2], [2.5, 7], [3.5, 4], [4.5, 9]]
+
+
+def test_arff_classes_are_exact_and_a_stray_level_is_reported():
+    table = read_table(arff_of("{NA,EU}", "1.5,2,NA", "2.5,7,?", "3.5,4,US"), known="v")
+    assert (table.known.tolist(), table.class_names) == ([0, -1, 1], {0: "NA", 1: "US"})
+    assert "Line 8 has 'US', which 'v' does not declare" in table.notes[0]
+
+
 def test_workbook_keeps_dates_digits_and_text(tmp_path):
     day, moment = datetime.date(2024, 1, 5), datetime.datetime(2024, 2, 1, 9, 30)
     rows = [
@@ -151,6 +189,68 @@ def test_formula_gives_its_saved_value():
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         unsaved = book.read("xl/worksheets/sheet1.xml").split(b"</f>")[1].split(b"</c>")[0]
     assert read_table(edited(data, unsaved, b"<v>3</v>")).x[-1].tolist() == [1.5, 3]
+
+
+def changed(rows, change, **more):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(a=rows, **more)))
+    change(book)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def test_text_formula_needs_a_saved_value():
+    data = workbook(a=[["x", "v"], [1.5, 7], [2.5, "=B2"]])
+    data = edited(data, b'<c r="B3">', b'<c r="B3" t="str">')
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        empty = book.read("xl/worksheets/sheet1.xml").split(b"</f>")[1].split(b"</c>")[0]
+    with pytest.raises(TableError, match="B3 holds a formula whose value was not saved"):
+        read_table(edited(data, empty, b""))
+    for placeholder in (empty, b"<v>0</v>"):
+        assert (
+            "B3 were saved as empty or 0"
+            in read_table(edited(data, empty, placeholder), mixed=True).notes[0]
+        )
+    table = read_table(edited(data, empty, b"<v>8</v>"))
+    assert (table.column("v").tolist(), table.notes) == ([7, 8], [])
+
+
+def test_merged_cells_share_their_value_but_a_title_is_no_header():
+    rows = [
+        ["Survey"],
+        ["site", "Size"],
+        [None, "w", "h"],
+        ["North", 1.5, 2],
+        [None, 2.5],
+        ["South", 7.5],
+        [None, 4.5, 9],
+    ]
+    ranges = ["A1:C1", "A2:A3", "B2:C2", "A4:A5", "C4:C5", "A6:A900", "B6:C6"]
+    data = changed(rows, lambda book: [book["a"].merge_cells(cells) for cells in ranges])
+    table = read_table(data)
+    assert table.columns == ["w", "h"]
+    assert table.x.tolist() == [[1.5, 2], [2.5, 2], [7.5, 7.5], [4.5, 9]]
+    assert table.column("site").tolist() == ["North", "North", "South", "South"]
+    assert table.notes[-1] == "Gave merged cells the value of their range, from line(s) 4, 6."
+
+
+def test_error_cell_is_missing_in_any_column():
+    data = workbook(a=[["x", "v"], [1.5, "#DIV/0!"], ["#REF!", "a"], [2.5, "b"]])
+    table = read_table(data, mixed=True, categorical=["v"])
+    np.testing.assert_array_equal(table.x.T, [[1.5, np.nan, 2.5], [np.nan, 0, 1]])
+    assert "2 spreadsheet error(s)" in table.notes[0]
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_hidden_sheet_is_read_only_on_request(state):
+    data = changed(PLAIN, lambda book: setattr(book["a"], "sheet_state", state), b=[["Read me"]])
+    with pytest.raises(TableError, match=r"Read the sheet 'b'.*'a' \(hidden\), 'b'"):
+        read_table(data)
+    assert read_table(data, sheet=1).notes == ["Read the sheet 'a', which is hidden."]
+
+
+def test_hidden_rows_are_reported():
+    table = read_table(changed(PLAIN, lambda book: book["a"].row_dimensions.group(2, hidden=True)))
+    assert (len(table.x), table.notes) == (2, ["The sheet's hidden rows or columns were read too."])
 
 
 def test_wrong_dimensions_lose_no_row():

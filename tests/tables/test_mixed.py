@@ -21,6 +21,26 @@ def test_gaps_are_kept_and_text_is_set_aside():
     assert table.left_out["sex"] == table.left_out["ringed"] == "text; --categorical uses it"
 
 
+@pytest.mark.parametrize(
+    ("columns", "options", "used"),
+    [
+        ("x a b", {}, "x a b"),
+        ("x a", {}, "x a"),
+        ("x y a", {}, "x y"),
+        ("x y a name class", {}, "x y"),
+        ("x a b name class", {}, "x a b"),
+        ("x y a", {"categorical": ["y"]}, "x y"),
+        ("x y a b", {"categorical": ["a"]}, "x y a b"),
+        ("x y a b", {"exclude": ["b"]}, "x y"),
+    ],
+)
+def test_weighed_text_is_set_aside_only_if_it_is_the_smaller_part(columns, options, used):
+    cells = {"x": "1527", "y": "8319", "a": "ynny", "b": "uuvv", "name": "pqrs", "class": "ggkk"}
+    rows = [columns.split(), *zip(*(cells[name] for name in columns.split()), strict=True)]
+    data = "\n".join(map(",".join, rows)).encode()
+    assert read_table(data, mixed=True, weigh_text=True, **options).columns == used.split()
+
+
 def test_named_columns_are_used_as_categories():
     table = read_table(BIRDS, mixed=True, categorical=["sex,ward"])
     assert (table.columns, table.categorical) == (["mass", "ward", "sex"], ["ward", "sex"])

@@ -10,6 +10,8 @@ from typing import Any
 
 from .common import whole
 
+_NOT_CSV = (".xlsx", ".xls", ".gz", ".arff", ".dta", ".sav", ".zsav", ".parquet")
+
 
 def add_column_flags(parser: argparse.ArgumentParser, mixed: bool = False) -> Any:
     """Add the flags that choose columns, and return their group for a command to add to."""
@@ -29,7 +31,7 @@ def add_reading_flags(parser: argparse.ArgumentParser, mixed: bool = False) -> N
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a text table, ARFF file or Excel workbook, or - for standard input",
+        help="a text, ARFF, Excel, Stata, SPSS or Parquet file, or - for standard input",
     )
     add = parser.add_argument_group("reading (detected unless given)").add_argument
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by position from 1")
@@ -49,7 +51,7 @@ def check_destinations(outputs: Mapping[str, Path | None], inputs: Sequence[str 
     """Refuse an output, given under its flag, that cannot be written or would destroy a file."""
     paths = {flag: path for flag, path in outputs.items() if path is not None}
     csv = paths.get("--output")
-    if csv and (csv.suffix.lower() in (".xlsx", ".xls", ".gz", ".arff") or str(csv) == "-"):
+    if csv and (csv.suffix.lower() in _NOT_CSV or str(csv) == "-"):
         raise ValueError("--output writes a CSV file. Give it a name that ends in .csv.")
     for first, second in itertools.combinations(paths, 2):
         if paths[first].resolve() == paths[second].resolve():
