@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import NamedTuple
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
@@ -12,9 +12,6 @@ MAX_COLUMNS = 10_000
 MAX_CELLS = 100_000_000
 # A table of so few cells is read in a moment, and its columns of no use may bring it within bounds.
 _SOON_READ = 1_000_000
-
-#: The most columns that the caller can use, if it has a limit of its own.
-Width: TypeAlias = int | None
 
 
 class TableError(ValueError):
@@ -49,15 +46,22 @@ def check_size(count: int, limit: int, unit: str) -> None:
         )
 
 
-def check_shape(rows: int, columns: int, most: Width) -> None:
+class Width(NamedTuple):
+    """How wide a table the caller can use."""
+
+    most: int  # columns
+    excluded: int  # those that do not count
+
+
+def check_shape(rows: int, columns: int, width: Width) -> None:
     """Refuse a table by what its header says, before its rows are read."""
     check_size(columns, MAX_COLUMNS, "columns")
     check_size(rows, MAX_ROWS, "rows")
     check_size(rows * columns, MAX_CELLS, "cells")
-    if most is not None and columns > most and rows * columns > _SOON_READ:
+    if columns - width.excluded > width.most and rows * columns > _SOON_READ:
         raise TableError(
-            f"The table has {columns:,} columns, which is too many to cluster on. Choose some "
-            "with --columns, or reduce them first, say to principal components."
+            f"The table has {columns:,} columns to choose from, and the limit is {width.most:,}. "
+            "Choose some with --columns, or reduce them first, say to principal components."
         )
 
 

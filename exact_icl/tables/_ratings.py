@@ -6,8 +6,10 @@ from collections.abc import Iterable
 _POINT = r"(?P<point>[-+−]?[0-9]{1,3})"
 _WORDS = r"(?P<words>[^\W\d]\D*?)"
 _LINK = r"\s*[-–—=:.)]\s*"
-# With only a space between them, a short word after a number is more likely its unit.
-_LONG_WORDS = r"(?P<words>[^\W\d]\D{2,})"
+# With only a space beside the number, one small word is likelier a unit or a name: "2 weeks",
+# "about 7", "Item 3".
+_PHRASE = r"[^\W\d]+\s[^\W\d]\D*?"
+_CAPITALISED = r"[^\W\da-z]\D{2,}"
 _BARE = re.compile(rf"{_POINT}(?:[.,]0+)?")
 _FORMS = [
     re.compile(form)
@@ -15,9 +17,10 @@ _FORMS = [
         rf"{_POINT}{_LINK}{_WORDS}",
         rf"{_POINT}\s*[(\[]{_WORDS}[)\]]",
         rf"[(\[]{_POINT}[)\]]\s*{_WORDS}",
-        rf"{_POINT}\s+{_LONG_WORDS}",
+        rf"{_POINT}\s+(?P<words>{_PHRASE}|{_CAPITALISED})",
         rf"{_WORDS}\s*[(\[]{_POINT}[)\]]",
-        rf"{_WORDS}(?:\s*[–—=:]|\s+-)?\s+{_POINT}",
+        rf"{_WORDS}(?:\s*[–—=:\n]\s*|\s+-\s+){_POINT}",
+        rf"(?P<words>{_PHRASE})\s+{_POINT}",
     )
 ]
 # A spreadsheet turns a range such as 1-3 into "1-Mar".
@@ -26,6 +29,8 @@ _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORE
 _USUAL_ENDS = {0, 1, 5, 7, 10, 100}
 # A scale from 0 to 10 has this many points to put in words.
 _MOST_LABELS = 11
+# In characters. A longer cell is free text, which is slow to search.
+_LONGEST = 120
 
 
 def labelled_points(answers: Iterable[str], sure: bool) -> dict[str, str]:
@@ -40,7 +45,8 @@ def labelled_points(answers: Iterable[str], sure: bool) -> dict[str, str]:
         if match := _BARE.fullmatch(answer):
             bare.append(_point(match))
             continue
-        match = next(filter(None, (form.fullmatch(answer) for form in _FORMS)), None)
+        forms = _FORMS if len(answer) <= _LONGEST else []
+        match = next(filter(None, (form.fullmatch(answer) for form in forms)), None)
         if match and not _MONTH.fullmatch(match["words"]):
             labelled[answer], words = _point(match), match["words"].casefold()
             if meanings.setdefault(labelled[answer], words) != words:

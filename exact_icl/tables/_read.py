@@ -101,12 +101,12 @@ def read_table(
         raise TableError(f"--decimal must be point or comma, not {decimal!r}.")
     if len(categorical) and not mixed:
         raise TableError("categorical applies only with mixed=True.")
-    if columns is not None:
-        max_columns = None
-    elif max_columns is not None:
-        max_columns += sum(str(item).count(",") + 1 for item in exclude) + (known is not None)
+    width = Width(
+        max_columns if max_columns and columns is None else _limits.MAX_COLUMNS,
+        excluded=sum(len(str(item).split(",")) for item in [*exclude, known] if item is not None),
+    )
     cells, mark, write_as = _read_cells(
-        read_bytes(source), sheet, encoding, delimiter, _DECIMALS[decimal], header, max_columns
+        read_bytes(source), sheet, encoding, delimiter, _DECIMALS[decimal], header, width
     )
     names = cells.names
     with naming_the_sheet(cells.sheet):

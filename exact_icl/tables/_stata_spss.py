@@ -65,8 +65,8 @@ def _texts(values: Any, stored_as: str) -> list[str]:
 
 def _labels(given: dict[Any, str], stored_as: str, codes: set[str]) -> dict[str, str]:
     """Return the label of each of ``codes`` that has one. Codes that share one stay apart."""
-    pairs = zip(_texts(given, stored_as), map(str.strip, given.values()), strict=True)
-    labels = {code: label for code, label in pairs if label}
+    pairs = zip(_texts(given, stored_as), map(as_text, given.values()), strict=True)
+    labels = {code: label.strip() for code, label in pairs if label.strip()}
     uses = Counter([*labels.values(), *(codes - set(labels))])
     return {
         code: label if uses[label] == 1 else f"{label} ({code})"

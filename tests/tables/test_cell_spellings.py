@@ -87,6 +87,7 @@ def test_rating_with_labelled_ends():
         "{1} ({0})",
         "{1} - {0}",
         "{1}\n{0}",
+        "{1} {0}",
         "{0} – {1}",
     ],
 )
@@ -98,7 +99,7 @@ def test_spellings_of_ratings_whose_ends_are_most_answers(form, low, high):
     assert len(table.notes) == 1
 
 
-@pytest.mark.parametrize("answer", ["9 = Refused", "Don't know"])
+@pytest.mark.parametrize("answer", ["9 = Refused", "Don't know", "2 weeks", "about 3", "Item 3"])
 def test_only_an_answer_off_the_scale_is_at_fault(answer):
     text = with_column("1 - Low", 2, 5, 4, answer)
     with pytest.raises(TableError, match=f"Line 6.*{answer}.* keep 4 of the 5"):
