@@ -26,6 +26,9 @@ def read_stata_or_spss(data: bytes, encoding: str | None, width: Width) -> Cells
     kind = "SPSS" if is_spss else "Stata"
     with needs_extra(f"Reading this {kind} file", "pyreadstat", "formats"):
         import pyreadstat
+    # The value labels come last, and pyreadstat would not miss them.
+    if data.startswith(b"<stata_dta>") and b"</stata_dta>" not in data:
+        raise TableError("This Stata file is cut short. Download or save it again.")
     read: Any = pyreadstat.read_sav if is_spss else pyreadstat.read_dta
     options = {"encoding": encoding, "output_format": "dict"}
     with library_errors(
@@ -39,7 +42,7 @@ def read_stata_or_spss(data: bytes, encoding: str | None, width: Width) -> Cells
         raise TableError(f"This {kind} file has no rows.")
     types = meta.readstat_variable_types
     texts = [_texts(values, types[name]) for name, values in columns.items()]
-    cells = gather_columns(list(columns), [texts])
+    cells = gather_columns(list(map(as_text, columns)), [texts])
     for j, (name, values) in enumerate(columns.items()):
         codes = set(texts[j]) - {""}
         labels = _labels(meta.variable_value_labels.get(name, {}), types[name], codes)

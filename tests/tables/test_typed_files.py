@@ -94,6 +94,12 @@ def test_stata_as_pandas_writes_it(version):
     assert table.column("town").tolist() == ["Zürich", "Bern"]
 
 
+def test_stata_file_that_lost_its_labels_is_refused():
+    data = as_stata(pd.DataFrame({"town": pd.Categorical(["Genf", "Bern"])}), 118)
+    with pytest.raises(TableError, match="cut short"):
+        read_table(data.partition(b"<lbl>")[0])
+
+
 def test_parquet_types():
     columns = {
         "single": pa.array([0.1, None, np.nan], pa.float32()),
