@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._describe.treatments import treatments
+from .._describe.treatments import model_choices, treatments
 from .._support.text import filled, some_of
 from ..clustering import Clustering, cluster
 from ..clustering._access import observed_rows
@@ -28,7 +28,17 @@ _MOST_NAMED = 8
 # The reader's reasons for leaving out a column that the user ruled out.
 _RULED_OUT = ("excluded", "the known classes")
 # The flags that give columns, and so bring any that the reader set aside back into use.
-_LISTS = ("categorical", "counts", "numeric", "relevant", "irrelevant")
+_LISTS = ("categorical", "counts", "numeric", "ordinal", "relevant", "irrelevant")
+# The flags that are arguments of ``cluster`` as they stand.
+_AS_GIVEN = (
+    "covariance",
+    "background",
+    "limits",
+    "heavy_tails",
+    "dependence",
+    "directions",
+    "effort",
+)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -66,7 +76,7 @@ def _read(args: argparse.Namespace) -> Table:
 def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
     """Cluster the file. What the reader left out goes in too, excluded, so it can be tabulated."""
     options = _column_options(table, args)
-    numbers = {*options["counts"], *options["numeric"]}
+    numbers = {*options["counts"], *options["numeric"], *options["ordinal"]}
     names = table._cells.names
     if len(names) > MOST_COLUMNS:  # too many to tabulate, or even to hold
         not_chosen = {name for name in options["exclude"] if table.left_out[name] == "not chosen"}
@@ -74,7 +84,7 @@ def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
         options["exclude"] = [name for name in options["exclude"] if name not in not_chosen]
         options["relevant"] = {n: r for n, r in options["relevant"].items() if n not in not_chosen}
     columns = {name: table.column(name, text=False if name in numbers else None) for name in names}
-    options |= {name: getattr(args, name) for name in ("covariance", "background", "effort")}
+    options |= {name: getattr(args, name) for name in _AS_GIVEN}
     options |= {"n_clusters": args.n_clusters, "n_init": args.restarts, "known": table.known}
     with warnings.catch_warnings(record=True) as caught:
         try:
@@ -117,7 +127,11 @@ def _column_options(table: Table, args: argparse.Namespace) -> dict[str, Any]:
     for flag in ("transform", "special"):
         given = getattr(args, flag)
         options[flag] = {n: value for key, value in given if key for n in named([key], flag)}
-    numbers = {*table.columns, *lists["numeric"]} - {*table.categorical, *lists["counts"]}
+    numbers = {*table.columns, *lists["numeric"]} - {
+        *table.categorical,
+        *lists["counts"],
+        *lists["ordinal"],
+    }
     for flag in ("transform", "special"):
         for value in [value for key, value in getattr(args, flag) if not key][-1:]:
             options[flag] = dict.fromkeys(numbers, value) | options[flag]
@@ -127,7 +141,8 @@ def _column_options(table: Table, args: argparse.Namespace) -> dict[str, Any]:
 def _with_flags(text: str) -> str:
     """Reword what ``cluster`` says of its arguments."""
     text = re.sub(r"ask for (\d+) clusters", r"pass --n-clusters \1", text)
-    options = "n_clusters|categorical|counts|numeric|transform|special"
+    options = "n_clusters|categorical|counts|numeric|ordinal|transform|special"
+    options += "|limits|directions|heavy_tails"
     return re.sub(
         rf"(?:^|(?<=in both )|(?<=out of )|(?<= and ))({options})(?=[ .])",
         lambda match: "--" + match[1].replace("_", "-"),
@@ -141,10 +156,8 @@ def _choices(c: Clustering, args: argparse.Namespace) -> Iterator[str]:
         flags = f" [{', '.join(f'--{option}' for option in options)}]" if options else ""
         listed = some_of(names, None if args.full else _MOST_NAMED)
         yield filled(f"  {what}: {listed}{flags}", " " * 6)
-    if c.background:
-        yield "  A background, for rows that fit no group [--no-background]"
-    else:
-        yield "  No background: every row joins a group [--background]"
+    for what, option in model_choices(c):
+        yield f"  {what} [--{option}]"
 
 
 def _new_columns(c: Clustering) -> dict[str, Any]:

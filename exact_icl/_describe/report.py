@@ -21,7 +21,7 @@ from ..plotting._groups import SIZE
 from ..plotting._joins import joins_size
 from ..plotting._profiles import profile_size
 from .layout import grid, html_table, tag
-from .treatments import treatments
+from .treatments import model_choices, treatments
 from .variables import contents
 
 # The page may load nothing, whatever a table's cells hold.
@@ -152,6 +152,7 @@ def _uncertainty(found: Uncertainty) -> Iterator[str]:
 def _columns(c: Clustering) -> Iterator[str]:
     alike = [[what, some_of(names, 20)] for what, _, names in treatments(c.columns)]
     yield grid(["treatment", "columns"], alike, "words")
+    yield tag("p", " ".join(f"{what}." for what, _ in model_choices(c)))
     each = [[column.name, str(column)] for column in c.columns]
     yield _folded("Column by column", grid(["column", "treatment"], each, "words"))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..clustering._columns import ColumnChoice, _listed
+from ..clustering._result import Clustering
 
 _TRANSFORMS = {
     "log": "On a log scale",
@@ -28,6 +29,21 @@ def treatments(columns: Sequence[ColumnChoice]) -> list[Treatment]:
     return [found[key] for key in sorted(found)]
 
 
+def model_choices(c: Clustering) -> Iterator[tuple[str, str]]:
+    """Yield each choice that is about the whole table, with the option that overrules it."""
+    if c.directions:
+        yield (
+            f"Groups differ along {c.directions} leading direction(s) of the numbers",
+            "directions",
+        )
+    if c.degrees_of_freedom < float("inf"):
+        yield f"Heavy tails, with {c.degrees_of_freedom:g} degrees of freedom", "no-heavy-tails"
+    if c.background:
+        yield "A background, for rows that fit no group", "no-background"
+    else:
+        yield "No background: every row joins a group", "background"
+
+
 def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], str]]:
     """Yield each choice: its place in the list, its words, its options and this column's part."""
     if column.reason:
@@ -39,15 +55,26 @@ def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], 
     elif column.kind == "counts":
         yield 1, "Counts", (), ""
     elif column.dummy:
-        yield 2, "Dummies that spell out a factor", ("categorical",), ""
+        yield 2, "Dummies that spell out a factor", ("no-dependence",), ""
+    elif column.ordinal:
+        yield 2, "Ratings, correlated within a group", ("categorical", "numeric"), ""
     elif all(map(_is_number, column.levels)):
-        yield 2, "Categories", ("numeric",), ""
+        yield 2, "Categories", ("numeric", "ordinal"), ""
     else:
         yield 2, "Categories", (), ""
     if column.transform != "none":
         yield 3, _TRANSFORMS[column.transform], ("transform",), ""
-    if column.special:
-        yield 4, "With a value that is no measurement", ("special",), _listed(column.special)
+    if column.parents and not column.dummy:
+        yield (
+            3,
+            "Depending on other columns",
+            ("no-dependence",),
+            f"on {' and '.join(column.parents)}",
+        )
+    if unmeasured := tuple(value for value in column.special if value not in column.limits):
+        yield 4, "With a value that is no measurement", ("special", "limits"), _listed(unmeasured)
+    if column.limits:
+        yield 4, "With a value that is a limit", ("special", "no-limits"), _listed(column.limits)
     if column.missing_codes:
         yield 5, "With a value taken as missing", ("special",), _listed(column.missing_codes)
     if column.n_missing:

@@ -10,7 +10,7 @@ from .._support.checks import LARGEST
 #: A column is discrete if it has at most this many levels, as a rating scale has,
 FEW_LEVELS = 10
 # and this many rows for each of them.
-_ROWS_PER_LEVEL = 4
+ROWS_PER_LEVEL = 4
 # Values beyond this many typical deviations count as only that far out.
 _WINSORISE_AT = 10
 # A column may have this many special values: a floor, a ceiling and a code, say. Each must be
@@ -39,7 +39,7 @@ def levels_of(values: Floats) -> tuple[Floats, Ints]:
 
 def is_discrete(counts: Ints) -> bool:
     """Say whether a column whose levels have these counts has few of them, well repeated."""
-    return len(counts) <= min(FEW_LEVELS, counts.sum() // _ROWS_PER_LEVEL)
+    return len(counts) <= min(FEW_LEVELS, counts.sum() // ROWS_PER_LEVEL)
 
 
 def resolution(levels: Floats, counts: Ints) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Ints, close_gaps
+from .._support.arrays import Bools, Ints, close_gaps
 from .._support.checks import as_count
 
 # A group is tiny if it has no more rows than this, or than this share of an even split.
@@ -45,11 +45,16 @@ def first_labels(known: Ints, k_range: tuple[int, int]) -> Ints:
     return close_gaps(z)
 
 
+def tiny_groups(sizes: Any) -> Bools:
+    """Mark the groups that hold only a few stray rows, beside a larger one."""
+    few = max(_FEW_ROWS, _SMALL_SHARE * sizes.mean())
+    return (sizes <= few) & (sizes.max() > few)
+
+
 def tiny_group_sizes(z: Ints, known: Ints) -> Ints:
-    """Return the sizes of the groups that hold only a few stray rows, beside a larger one."""
+    """Return the sizes of the tiny groups, other than known classes."""
     groups, sizes = np.unique(z, return_counts=True)
-    few = max(_FEW_ROWS, _SMALL_SHARE * len(z) / len(groups))
-    return sizes[(sizes <= few) & (sizes.max() > few) & ~np.isin(groups, known)]
+    return sizes[tiny_groups(sizes) & ~np.isin(groups, known)]
 
 
 def warn_of_tiny_groups(z: Ints, known: Ints, k_range: tuple[int, int], remedy: str = "") -> None:

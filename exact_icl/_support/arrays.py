@@ -39,6 +39,11 @@ def triangular_inverse(root: Floats) -> Floats:
     return np.reshape(inverses, root.shape)
 
 
+def totals(z: Ints, weights: Floats, least: int = 0) -> Floats:
+    """Add up the weights of each non-negative label, for at least ``least`` labels."""
+    return np.bincount(z, weights, least).astype(float, copy=False)
+
+
 def close_gaps(z: Ints) -> Ints:
     """Renumber non-negative labels as 0…K−1, keeping their order."""
     return (np.cumsum(np.bincount(z) > 0) - 1)[z]

@@ -44,7 +44,7 @@ class Format(NamedTuple):
                 f"version {self.version}. Upgrade exact_icl."
             )
         try:
-            if document["version"] != self.version or version is True:
+            if document["version"] not in range(1, self.version + 1) or version is True:
                 raise ValueError(f"there is no version {reprlib.repr(version)}")
             return build(document)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
@@ -66,7 +66,7 @@ RESULT = Format(
     "result", 1, "exact-icl fit --json", "exact-icl fit --prior or exact_icl.storage.load"
 )
 MODEL = Format(
-    "model", 1, "exact-icl cluster --save", "exact-icl predict or exact_icl.clustering.load_model"
+    "model", 2, "exact-icl cluster --save", "exact-icl predict or exact_icl.clustering.load_model"
 )
 
 

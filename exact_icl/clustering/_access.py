@@ -4,26 +4,29 @@ Plots, summaries and commands come here, to ``_readings`` and to ``_combine.tree
 private field. So the fields can change, and these names need not be public.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arrays import Bools, Floats, Ints
 from .._support.frames import Column
-from .._table.features import Feature, level_name
-from ._classifier import Classifier, observed
+from .._table.columns.features import ROOTS, Feature, level_name, transformed
+from .._table.columns.survey import observed
+from ._classifier import Classifier
 from ._options import Keys, places
 from ._result import Clustering
+from ._run import clustered
 
 
 def observed_rows(c: Clustering) -> Ints:
     """Return the rows that were clustered, in order: those with a cell in use or a known class."""
-    return np.sort(c._solution.rows)
+    return np.flatnonzero(c._described)
 
 
 def known_classes(c: Clustering) -> Ints:
     """Return each row's known class, or −1."""
-    return c._known
+    return c._source.known
 
 
 def component_groups(c: Clustering) -> Ints:
@@ -36,9 +39,52 @@ def is_joined(c: Clustering) -> bool:
     return c._joined
 
 
+def row_weights(c: Clustering) -> Floats:
+    """Return the weight of each row, which is 1 unless weights were given."""
+    return c._source.weights.values
+
+
+def weights_are_counts(c: Clustering) -> bool:
+    """Say whether a row stands for as many rows as its weight, or is one person in a survey."""
+    return c._source.weights.are_counts
+
+
+def reclustered(c: Clustering, weights: Floats, seed: int) -> Ints:
+    """Cluster the same columns with other weights, join the groups as before, and label all."""
+    source = c._source
+    left_out = {j: "excluded" for j, column in enumerate(c.columns) if column.reason}
+    options = source.options._replace(kinds={**source.options.kinds, **left_out})
+    source = source._replace(weights=source.weights._replace(values=weights), options=options)
+    again, _ = clustered(source, seed)
+    if c._joining is None:
+        return again.labels
+    k, by = c._joining
+    return again.combine(k and min(k, again.n_clusters), by=by).labels
+
+
+def model_scale(c: Clustering, j: int) -> tuple[Callable, Callable] | None:
+    """Return rising functions to a column's transformed scale and back, if it has one."""
+    f = next((f for f in c.model._features if f.column == j and f.transform != "none"), None)
+    if f is None:
+        return None
+    # Below its range the transform goes on along its tangent, so that every value has a place.
+    start, slope = transformed(f._replace(step=0), np.array(f.origin + f.sign * f.least))
+
+    def forward(x: Floats) -> Floats:
+        short = np.minimum(f.sign * (x - f.origin) - f.least, 0)
+        return f.sign * (transformed(f._replace(step=0), np.asarray(x))[0] + short * slope)
+
+    def back(y: Floats) -> Floats:
+        inside = np.maximum(f.sign * np.asarray(y), start)
+        u = np.exp(inside) if f.transform == "log" else inside ** ROOTS[f.transform]
+        return f.origin + f.sign * (u + (f.sign * y - inside) / slope)
+
+    return forward, back
+
+
 def column_positions(c: Clustering, keys: Keys, option: str) -> list[int]:
     """Return the positions of the columns that an option gives by name or by position."""
-    return places(c._frame, keys, option)
+    return places(c._source.frame, keys, option)
 
 
 class UsedColumn(NamedTuple):
@@ -64,7 +110,7 @@ def schema_of(model: Classifier) -> Schema:
 
 
 def _used_column(name: str, feature: Feature) -> UsedColumn:
-    if feature.kind != "categories":
+    if not feature.levels:
         return UsedColumn(name, categorical=False, numeric=True)
     try:
         numeric = all(level_name(float(level)) == level for level in feature.levels)

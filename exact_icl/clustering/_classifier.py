@@ -3,7 +3,7 @@
 import os
 import reprlib
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,15 +14,15 @@ from .._support.arrays import Bools, Floats, Ints
 from .._support.checks import as_real
 from .._support.defaults import FALSE_ALARMS
 from .._support.frames import Column, as_frame, is_missing
-from .._table.features import Feature, cells_of, check_numbers, factorised, recorded
-from .._table.mixture import Mixture
-from ..families._arithmetic import chunks
-from ._unusual import unclamped, unlike_all
+from .._table.columns.features import Feature, Values, check_numbers, factorised, recorded
+from .._table.columns.survey import observed
+from .._table.criterion.mixture import Mixture
+from ._unusual import unlike_all
 
 #: The label of a row that is in no group.
 NO_GROUP = -1
-# In spreads from a column's centre. Farther values are taken as this, so that squares stay finite.
-_FARTHEST = 1e100
+# New rows are worked through in batches of about this many cells of all components.
+_BATCH = 2**22
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,12 +117,39 @@ class Classifier:
         """
         return self._shares(self._recorded(self._matched(table)))[:, :-1]
 
+    def log_density(self, table: Any) -> Floats:
+        r"""Return the log predictive density of each row's observed cells, in the table's units.
+
+        .. math:: \log \sum_g \frac{\alpha + n_g}{K\alpha + n}\, f(x \mid x_g)
+
+        It covers every column in use, and is a lower bound where a cell is a rating or lies beyond
+        a limit. A model that was saved as version 1 covers only its relevant columns. Two models
+        can be compared only if they take the same cells for numbers, and the same for categories.
+
+        Parameters
+        ----------
+        table : table of m rows
+            As for :meth:`predict`.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).model.log_density([[4.3, 80]]).round()
+        array([-3.])
+        """
+        batches = self._batches(self._recorded(self._matched(table)))
+        return np.concatenate([self._mixture.log_density(some) for some in batches])
+
     def unusual(self, table: Any, *, false_alarms: float = FALSE_ALARMS) -> Bools:
         """Mark the rows that are unlike every group.
 
         A row is marked if its p-value is below ``false_alarms`` under the predictive
-        distribution of every component. Only its observed cells count, in the columns that bear
-        on the groups. A background is no group. :doc:`/howto/new-rows` gives the method.
+        distribution of every component. Its observed cells count, in every column that the model
+        uses. A background is no group. :doc:`/howto/new-rows` gives the method.
 
         Parameters
         ----------
@@ -179,32 +206,28 @@ class Classifier:
     def _places(self) -> list[int]:
         return sorted({feature.column for feature in self._features})
 
-    def _shares(self, values: list[Floats]) -> Floats:
-        """Return the probability of each group, and last of none, from recorded values."""
-        labels = np.append(self._labels, NO_GROUP)
-        joins = labels[:, None] == np.append(self.groups, NO_GROUP)
-        shares = np.empty((len(values[0]), joins.shape[1]))
-        for rows, x in self._batches(values, lambda *some: cells_of(*some).x):
-            shares[rows] = softmax(self._mixture.log_joint(x), axis=0).T @ joins
-        shares[~observed(values)] = joins[-1]
+    def _component_shares(self, values: Values) -> Floats:
+        """Return the probability of each component, and last of none, from recorded values."""
+        joint = np.hstack([self._mixture.log_joint(some) for some in self._batches(values)])
+        shares = softmax(joint, axis=0).T
+        shares[~observed(values)] = np.arange(len(joint)) == len(self._labels)
         return shares
+
+    def _shares(self, values: Values) -> Floats:
+        """Return the probability of each group, and last of none."""
+        joins = np.append(self._labels, NO_GROUP)[:, None] == np.append(self.groups, NO_GROUP)
+        return np.vstack([self._component_shares(some) @ joins for some in self._batches(values)])
 
     def _likeliest(self, shares: Floats) -> Ints:
         return np.append(self.groups, NO_GROUP)[shares.argmax(axis=1)]
 
-    def _unusual(self, values: list[Floats], rate: float) -> Bools:
-        batches = self._batches(values, unclamped)
-        return np.concatenate([unlike_all(self._mixture, x, rate) for _, x in batches])
+    def _unusual(self, values: Values, rate: float) -> Bools:
+        return np.concatenate([unlike_all(self._mixture, v, rate) for v in self._batches(values)])
 
-    def _batches(
-        self, values: list[Floats], convert: Callable[..., Floats]
-    ) -> Iterator[tuple[slice, Floats]]:
-        """Yield some rows at a time, in the model's units."""
-        # Each column costs a step in Python, so a batch needs many rows however wide it is.
-        for rows in chunks(len(values[0]), 8):
-            with np.errstate(over="ignore"):
-                x = convert(self._features, [column[rows] for column in values])
-            yield rows, np.clip(x, -_FARTHEST, _FARTHEST, out=x)
+    def _batches(self, values: Values) -> Iterator[Values]:
+        step = 1 + _BATCH // (len(self._features) * (len(self._labels) + 1))
+        for start in range(0, len(values[self._places[0]]), step):
+            yield {j: column[start : start + step] for j, column in values.items()}
 
     def _matched(self, table: Any) -> dict[int, Column]:
         """Return the new table's columns, by their places in the old."""
@@ -232,33 +255,23 @@ class Classifier:
                 )
         return {j: frame.columns[names.index(self._names[j])] for j in self._places}
 
-    def _recorded(self, columns: dict[int, Column]) -> list[Floats]:
-        """Return each feature's values, after checking them, and warn of unseen levels."""
-        values, unseen = [], []
-        for feature in self._features:
-            column = columns[feature.column]
-            if feature.kind != "categories":
+    def _recorded(self, columns: dict[int, Column]) -> Values:
+        """Return each column's values, after checking them, and warn of unseen levels."""
+        values, unseen = {}, list[str]()
+        for j, feature in {f.column: f for f in reversed(self._features)}.items():
+            column = columns[j]
+            if not feature.levels:
                 column = _as_numbers(column)
                 check_numbers(column, feature.kind)
-            else:
-                if new := _unseen(feature, column):
-                    unseen.append(f"{column.name!r} has {reprlib.repr(new)}")
-                feature = feature._replace(missing=())  # a code is no level, even as text
-            values.append(recorded(feature, column.values))
+            elif new := _unseen(feature, column):
+                unseen.insert(0, f"{column.name!r} has {reprlib.repr(new)}")
+            values[j] = recorded(feature, column.values)
         if unseen:
             warnings.warn(
                 f"Levels that the model has not seen count as missing: {'; '.join(unseen)}.",
                 stacklevel=3,
             )
         return values
-
-
-def observed(values: list[Floats]) -> Bools:
-    """Find the rows that have a value for some feature."""
-    seen = np.zeros(len(values[0]), bool)
-    for column in values:
-        seen |= ~np.isnan(column)
-    return seen
 
 
 def _as_numbers(column: Column) -> Column:

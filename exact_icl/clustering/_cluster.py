@@ -1,26 +1,20 @@
 """The public face of the choice of model."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.settings import Settings
-from .._engine.start import as_k_range, tiny_group_sizes
-from .._support.arrays import Ints, Seed, by_falling_size, frozen, keeping_classes
+from .._support.arrays import Seed, frozen
 from .._support.checks import as_known, as_real
-from .._support.frames import Frame, as_frame
+from .._support.frames import as_frame
 from .._support.parallel import Workers
-from .._table.solve import Solution, solve
-from .._table.survey import Survey, survey
-from ..search._restarts import best_of
-from ._classifier import NO_GROUP, Classifier, observed
-from ._columns import choices
 from ._options import Key, Keys, as_options
 from ._result import Clustering
+from ._run import clustered
+from ._source import Source
+from ._weights import as_weights
 
 
 def cluster(
@@ -30,27 +24,36 @@ def cluster(
     categorical: Keys = None,
     counts: Keys = None,
     numeric: Keys = None,
+    ordinal: Keys = None,
     exclude: Keys = None,
     covariance: str | None = None,
     transform: str | Mapping[Key, str] | None = None,
     special: ArrayLike | Mapping[Key, ArrayLike] | None = None,
     relevant: bool | Iterable[Key] | Mapping[Key, bool] | None = None,
     background: bool | None = None,
+    limits: bool | None = None,
+    heavy_tails: bool | None = None,
+    dependence: bool | None = None,
+    directions: int | None = None,
     known: ArrayLike | None = None,
+    weights: Key | ArrayLike | None = None,
+    survey_weights: Key | ArrayLike | None = None,
     effort: float = 1.0,
     n_init: int = 1,
     rng: Seed = 0,
     workers: Workers = 1,
     progress: bool = False,
 ) -> Clustering:
-    r"""Cluster any table, and choose both the number of clusters and the model by the ICL.
+    r"""Cluster any table, and choose both the number of clusters and the model.
 
     The criterion is equation 3.4 with other families in place of the Gaussian: for blocks
     :math:`B` of columns that are independent within a group,
 
     .. math:: \text{ICL} = \log f(z) + \sum_g \sum_B \log f_B(x_{g, B}) + \log |\text{Jacobian}|.
 
-    Each option from ``categorical`` to ``background`` overrules one choice.
+    With rows shared among the groups by fractions, the same sum plus the entropy of the fractions
+    is a lower bound on the log evidence. A group must raise both, and the bound chooses the model.
+    Each option from ``categorical`` to ``directions`` overrules one choice.
     :doc:`/reference/cluster` gives the rules by which they are otherwise made.
 
     Parameters
@@ -61,9 +64,10 @@ def cluster(
     n_clusters : int, or (int, int), or range, optional
         The number of groups, or the least and the most, both included. Groups that are asked
         for may overlap.
-    categorical, counts, numeric, exclude : column or list of columns, optional
-        Columns to take as categories, as Poisson counts or as measurements, or to leave out.
-        A column is given by its name, or by its position from 0.
+    categorical, counts, numeric, ordinal, exclude : column or list of columns, optional
+        Columns to take as categories, as Poisson counts, as measurements or as ratings, or to
+        leave out. A rating is an interval of a hidden Gaussian number. A column is given by its
+        name, or by its position from 0.
     covariance : {"full", "diagonal"}, optional
         Whether numbers are correlated within a group.
     transform : {"none", "log", "sqrt", "cbrt"}, or dict of column to those, optional
@@ -74,10 +78,27 @@ def cluster(
         The columns that bear on the groups: all, exactly those listed, or a ruling on some.
     background : bool, optional
         Whether rows that fit no group may be left in none.
+    limits : bool, optional
+        Whether a special value at the end of its column is a limit, beyond which the true value
+        lies.
+    heavy_tails : bool, optional
+        Whether correlated numbers follow a Student-t within a group, rather than a Gaussian.
+    dependence : bool, optional
+        False forbids a category to depend on other columns within a group.
+    directions : int, optional
+        The number of principal axes along which the groups' numbers may differ. 0 keeps the
+        columns as they are.
     known : array_like of shape (n,), optional
         A class of 0 or more for some rows, and −1 for the rest, as in :func:`fit`.
+    weights : column or array_like of shape (n,), optional
+        The number of rows that each row stands for, as in a frequency table. A row with a weight
+        of 0 gets a label, but has no influence.
+    survey_weights : column or array_like of shape (n,), optional
+        Sampling weights :math:`w`, in any unit. They are rescaled to add up to the effective
+        sample size, :math:`(\sum w)^2 / \sum w^2`.
     effort, n_init, rng, workers, progress
-        As in :func:`fit`.
+        As in :func:`fit`. With the defaults, the seed only draws the sample of a large table.
+        More effort, and each run after the first, adds random starts.
 
     Returns
     -------
@@ -91,8 +112,9 @@ def cluster(
     Warns
     -----
     UserWarning
-        When the answer is one group but overlapping groups fit clearly better, and when
-        ``n_clusters`` could be met only with a few stray rows.
+        When the answer is one group but overlapping groups fit clearly better; when the groups
+        are only steps along one scale; and when ``n_clusters`` could be met only with a few stray
+        rows, or with groups that cannot be told apart.
 
     Examples
     --------
@@ -101,21 +123,16 @@ def cluster(
     >>> c.n_clusters, c.labels[:4]
     (2, array([0, 1, 0, 1]))
     """
-    call = _call(locals())
+    arguments = dict(locals())
     frame = as_frame(table, "The table")
-    listed = {"categorical": categorical, "counts": counts, "numeric": numeric, "exclude": exclude}
-    options = as_options(frame, listed, covariance, transform, special, relevant, background)
-    classes = as_known(known, len(frame.columns[0].values))
-    settings = Settings(as_real(effort, "effort"))
+    row_weights = as_weights(frame, weights, survey_weights)
+    options = as_options(frame, arguments, row_weights.column)
+    classes, effort = as_known(known, len(row_weights.values)), as_real(effort, "effort")
     # The result outlives this call, and the user's table may change.
     frame = frame._replace(columns=[c._replace(values=frozen(c.values)) for c in frame.columns])
-    found = survey(frame.columns, options)
-    rows = np.flatnonzero(observed(found.values) | (classes >= 0))
-    k_range = as_k_range(n_clusters, classes[rows])
-    run = partial(solve, found, options, rows, classes, k_range, settings, progress and n_init == 1)
-    solution = best_of(run, n_init, rng, workers, progress and n_init != 1, by="score")
-    result = _described(solution, frame, found, classes, call)
-    for caution in _cautions(solution, k_range[0]):
+    source = Source(frame, classes, row_weights, options, n_clusters, effort, _call(arguments))
+    result, cautions = clustered(source, rng, n_init, workers, progress)
+    for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return result
 
@@ -130,57 +147,3 @@ def _call(arguments: Mapping[str, Any]) -> str:
         if name == "rng" or not plain or value != defaults[name]:
             parts.append(f"{name}={repr(value) if plain and name != 'known' else name}")
     return f"cluster({', '.join(parts)})"
-
-
-def _described(
-    solution: Solution, frame: Frame, found: Survey, known: Ints, call: str
-) -> Clustering:
-    fit, rows = solution.fit, solution.rows
-    model, z = fit.model, fit.member.labels
-    # The rows are in an order of their own, so ties break alike whatever order they came in.
-    rank = by_falling_size(z[z >= 0])
-    names = np.empty_like(rank)
-    names[z[z >= 0]] = keeping_classes(rank[z[z >= 0]], known[rows][z >= 0])
-    labels = np.full(len(known), NO_GROUP)
-    labels[rows] = np.append(names, NO_GROUP)[z]
-    titles = tuple(column.name for column in frame.columns)
-    return Clustering(
-        frozen(labels),
-        solution.icl,
-        model.is_exact,
-        choices(frame.columns, model.features, found.left_out),
-        (*_cautions(solution, solution.task.k_range[0]), *_notes(solution, found, len(known))),
-        solution.overlapping,
-        Classifier(titles, frame.named, model.features, fit.mixture, names),
-        frame,
-        known,
-        solution,
-        call,
-    )
-
-
-def _cautions(solution: Solution, least: int) -> Iterator[str]:
-    labels = solution.fit.member.labels
-    if k := solution.overlapping:
-        yield (
-            f"No groups stand apart, but {k} overlapping groups describe the rows clearly better "
-            f"than one does. To see them, ask for {k} clusters."
-        )
-    sizes = tiny_group_sizes(labels[labels >= 0], solution.task.known)
-    if len(sizes) and solution.fit.member.k == least:
-        yield (
-            f"{len(sizes)} of the {least} groups hold only {sizes.sum()} row(s) in all. Unless "
-            "those rows are outliers, ask for fewer clusters."
-        )
-
-
-def _notes(solution: Solution, found: Survey, n: int) -> Iterator[str]:
-    if reasons := solution.fit.model.inexact:
-        yield f"The ICL is a lower bound, since {' and '.join(reasons)}."
-    if empty := n - len(solution.rows):
-        yield f"{empty:,} row(s) have nothing observed, and are in no group."
-    if found.distinct is not None:
-        yield (
-            f"{n - len(found.distinct):,} row(s) repeat the numbers of others. The groups were "
-            "found from one of each, or the copies would pass for a group."
-        )

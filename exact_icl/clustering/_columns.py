@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .._support.frames import Column, is_missing
-from .._table.features import Feature
+from .._table.columns.features import Feature
+from .._table.criterion.model import Model
 
 
 class ColumnChoice(NamedTuple):
@@ -36,7 +36,14 @@ class ColumnChoice(NamedTuple):
     levels : tuple of str
         Of categories.
     dummy : bool
-        Whether it is taken as one of several neighbouring columns that spell out one factor.
+        Whether it is taken as one of several columns that spell out one factor.
+    ordinal : bool
+        Whether its categories are ratings: intervals of a hidden number, which is correlated.
+    limits : tuple of float
+        Those of the special values that are limits, beyond which the true values lie.
+    parents : tuple of str
+        The columns that it depends on, whatever the group. Of numbers, it is whether they hold a
+        special value that depends on them.
 
     Examples
     --------
@@ -57,16 +64,23 @@ class ColumnChoice(NamedTuple):
     n_missing: int = 0
     levels: tuple[str, ...] = ()
     dummy: bool = False
+    ordinal: bool = False
+    limits: tuple[float, ...] = ()
+    parents: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         if self.kind == "left out":
             return f"left out: {self.reason}"
+        unmeasured = tuple(value for value in self.special if value not in self.limits)
         parts = [
             (f"{len(self.levels)} categories" if self.levels else self.kind, True),
             (f"as {self.formula}", self.transform != "none"),
             ("a dummy of a factor", self.dummy),
+            ("as ratings", self.ordinal),
             ("correlated", self.correlated),
-            (f"{_listed(self.special)} taken as no measurement", self.special),
+            (f"depends on {' and '.join(self.parents)}", self.parents and not self.dummy),
+            (f"{_listed(unmeasured)} taken as no measurement", unmeasured),
+            (f"{_listed(self.limits)} taken as a limit", self.limits),
             (f"{_listed(self.missing_codes)} taken as missing", self.missing_codes),
             (f"{self.n_missing:,} missing", self.n_missing),
             ("no bearing on the groups", not self.relevant),
@@ -75,26 +89,36 @@ class ColumnChoice(NamedTuple):
 
 
 def choices(
-    columns: Sequence[Column], features: Sequence[Feature], left_out: Mapping[int, str]
+    columns: Sequence[Column], model: Model, left_out: Mapping[int, str]
 ) -> tuple[ColumnChoice, ...]:
     """Return a record for each column of the table."""
     of_column = defaultdict(list)
-    for feature in features:
+    for feature in model.features:
         of_column[feature.column].append(feature)
-    dummies = {f.column for pair in pairwise(features) if pair[1].rivals for f in pair}
+    dummies = _dummies(model)
     return tuple(
         ColumnChoice(column.name, "left out", left_out[j], n_missing=_gaps(column))
         if j in left_out
-        else _choice(column, of_column[j])._replace(dummy=j in dummies)
+        else _choice(columns, of_column[j])._replace(dummy=j in dummies)
         for j, column in enumerate(columns)
     )
 
 
-def _choice(column: Column, features: list[Feature]) -> ColumnChoice:
+def _dummies(model: Model) -> set[int]:
+    """Find the columns of two levels that depend on one another, and are never both on."""
+    on = {f.column: model.rows.values[f.column] == 1 for f in model.features if len(f.levels) == 2}
+    pairs = ((f.column, parent.column) for f in model.features for parent in f.parents)
+    return {
+        j for i, k in pairs if i in on and k in on and not (on[i] & on[k]).any() for j in (i, k)
+    }
+
+
+def _choice(columns: Sequence[Column], features: list[Feature]) -> ColumnChoice:
     first = features[0]
+    column, (low, high) = columns[first.column], first.limits
     return ColumnChoice(
         column.name,
-        "numbers" if first.kind == "special" else first.kind,
+        "categories" if first.levels else "numbers" if first.kind == "special" else first.kind,
         relevant=any(feature.relevant for feature in features),
         correlated=first.correlated,
         transform=first.transform,
@@ -103,6 +127,9 @@ def _choice(column: Column, features: list[Feature]) -> ColumnChoice:
         missing_codes=first.missing,
         n_missing=_gaps(column),
         levels=first.levels,
+        ordinal=bool(first.cuts),
+        limits=tuple(value for value in first.special if not low <= value <= high),
+        parents=tuple(columns[parent.column].name for f in features for parent in f.parents),
     )
 
 

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints, by_falling_size, close_gaps, frozen, keeping_classes
+from .._support.arrays import Floats, Ints, close_gaps, frozen
 from .._support.checks import as_count
+from .._table.choice.merging import hierarchy
+from .._table.choice.partitions import FEW_GROUPS
 from ._classifier import NO_GROUP
+from ._numbering import numbered
 from ._ridges import peaks_and_saddles
 
 if TYPE_CHECKING:  # so that a Clustering can call this module
@@ -21,14 +24,17 @@ SEAM = 3 / 2 - np.log(2)
 GAP = np.log(20)
 #: Below 0.1% of the peak a valley holds no rows, and its depth tells only of the model's tails.
 EMPTY = np.log(1000)
-_NOTE = "Components that touch were joined:"
+_NOTES = {
+    "dip": "Components that touch were joined:",
+    "icl": "Components were joined with the least loss in the ICL:",
+}
 
 
 class Tree(NamedTuple):
     """The order in which K components are joined. Known classes stop it short of one group."""
 
     pairs: list[tuple[int, int]]  # the two components that touch, at each join
-    depths: Floats  # the dip between their groups, which never falls
+    depths: Floats  # the dip between their groups, or the loss in ICL so far. It never falls
 
     def cut(self, n_components: int, n_joins: int) -> Ints:
         """Return the group of each component after some joins, numbered from 0."""
@@ -43,8 +49,8 @@ class Tree(NamedTuple):
         return int(np.diff(np.log(steps)).argmax())
 
 
-def combined(c: "Clustering", k: int | None = None) -> "Clustering":
-    r"""Join groups between which the density hardly dips, to follow rings and other shapes.
+def combined(c: "Clustering", k: int | None = None, *, by: str = "dip") -> "Clustering":
+    r"""Join groups, to follow rings and other shapes, or for an overview of many groups.
 
     The saddle between two components is the least density on the ridgeline between them. The
     dip between two groups is the log of the lower group's peak over their highest saddle, and
@@ -57,7 +63,10 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
         joined again from the start.
     k : int, optional
         The number of groups to leave, not counting a background. The default is to stop where
-        the dips deepen most.
+        the dips deepen most or, by the ICL, at eight groups.
+    by : {"dip", "icl"}
+        What decides each join: the shallowest dip, or the least loss in the ICL. Joining by dips
+        can leave one huge group, and joining by the ICL leaves more even ones.
 
     Returns
     -------
@@ -81,7 +90,9 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
     (True, array([300, 100]))
     """
     k = None if k is None else as_count(k, "The number of groups")
-    tree, count = tree_of(c), len(c.model._labels)
+    if not (isinstance(by, str) and by in _NOTES):
+        raise ValueError(f"by must be 'dip' or 'icl', not {by!r}.")
+    tree, count = tree_of(c, by), len(c.model._labels)
     if k is not None and k > count:
         raise ValueError(
             f"{k} groups cannot be made by joining {count}. Give {count} or fewer, or cluster "
@@ -90,30 +101,41 @@ def combined(c: "Clustering", k: int | None = None) -> "Clustering":
     least = count - len(tree.pairs)
     if k is not None and k < least:
         raise ValueError(f"The {least} known classes stay apart. Ask for at least {least} groups.")
-    names = _numbered(tree.cut(count, tree.natural_joins() if k is None else count - k), c)
-    labels = np.full(len(c.labels), NO_GROUP)
-    labels[c._solution.rows] = np.append(names, NO_GROUP)[c._solution.fit.member.labels]
-    notes = tuple(note for note in c.notes if not note.startswith(_NOTE))
-    if (left := len(set(names.tolist()))) < count:
-        note = f"{_NOTE} {count} make {left} group(s). The ICL is that of the {count}."
-        natural, in_background = count - tree.natural_joins(), c.model._mixture.sizes[-1]
-        if natural < left and in_background:
+    natural = count - tree.natural_joins() if by == "dip" else min(count, max(least, FEW_GROUPS))
+    left, fit = k or natural, c._solution.whole
+    classes = c.model._labels[: fit.model.rows.n_classes]
+    names = numbered(tree.cut(count, count - left), fit, classes)
+    notes = tuple(note for note in c.notes if not note.startswith(tuple(_NOTES.values())))
+    if left < count:
+        note = f"{_NOTES[by]} {count} make {left} group(s). The ICL is that of the {count}."
+        if by == "dip" and natural < left and fit.sizes[-1]:
             note += (
                 f" The gaps suggest only {natural}, so the background may hold the others. "
                 "To see, cluster again with no background."
             )
         notes += (note,)
-    model, call = replace(c.model, _labels=names), f"{c._call}.combine({k or ''})"
-    return replace(c, labels=frozen(labels), notes=notes, model=model, _call=call)
+    labels, model = np.append(names, NO_GROUP)[c._components], replace(c.model, _labels=names)
+    return replace(c, labels=frozen(labels), notes=notes, model=model, _joining=(k, by))
 
 
-def tree_of(c: "Clustering") -> Tree:
-    """Join the two groups with the shallowest dip, again and again, but never two known classes.
+def joined_by(c: "Clustering") -> str:
+    """Return what decided the joins of a clustering, or would by default."""
+    return "dip" if c._joining is None else c._joining[1]
+
+
+def tree_of(c: "Clustering", by: str | None = None) -> Tree:
+    """Return the order in which the components join. Two known classes never do."""
+    return _by_dips(c) if (by or joined_by(c)) == "dip" else _by_icl(c)
+
+
+def _by_dips(c: "Clustering") -> Tree:
+    """Join the two groups with the shallowest dip, again and again.
 
     A group's peak is its highest component's, so a sparse component cannot bridge dense ones.
     """
-    (peak, saddle), has_class = peaks_and_saddles(c.model._mixture), _classes(c) >= 0
+    peak, saddle = peaks_and_saddles(c.model._mixture)
     group, pairs, depths = np.arange(len(peak)), [], []
+    has_class = group < c._solution.whole.model.rows.n_classes
     while (free := (group[:, None] != group) & ~np.outer(has_class, has_class)).any():
         dip = np.where(free, np.minimum.outer(peak, peak) - saddle, np.inf)
         g, h = divmod(int(dip.argmin()), len(peak))
@@ -124,15 +146,7 @@ def tree_of(c: "Clustering") -> Tree:
     return Tree(pairs, np.array(depths))
 
 
-def _classes(c: "Clustering") -> Ints:
-    """Return each component's known class, or −1."""
-    known, z = c._known[c._solution.rows], c._solution.fit.member.labels
-    classes = np.full(len(c.model._labels), -1)
-    classes[z[known >= 0]] = known[known >= 0]
-    return classes
-
-
-def _numbered(group: Ints, c: "Clustering") -> Ints:
-    """Renumber each component's group as ``cluster`` would: by size, then by its first row."""
-    z = c._solution.fit.member.labels
-    return keeping_classes(by_falling_size(group[z[z >= 0]])[group], _classes(c))
+def _by_icl(c: "Clustering") -> Tree:
+    _, *levels = hierarchy(c._solution.whole)
+    losses = np.maximum.accumulate([max(-level.gain, 0) for level in levels])
+    return Tree([level.pair for level in levels], losses)

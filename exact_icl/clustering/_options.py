@@ -6,9 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._support.checks import as_count
 from .._support.frames import Frame
-from .._table.features import TRANSFORMS
-from .._table.survey import Wishes as Options
+from .._table.choice.changes import MOST_CORRELATED
+from .._table.columns.features import TRANSFORMS
+from .._table.columns.options import Options
 
 Key: TypeAlias = str | int
 Keys: TypeAlias = Key | Iterable[Key] | None
@@ -17,43 +19,63 @@ _KINDS = {
     "categorical": "categories",
     "counts": "counts",
     "numeric": "numbers",
+    "ordinal": "ratings",
     "exclude": "excluded",
 }
+_SWITCHES = ("background", "limits", "heavy_tails", "dependence")
 
 
-def as_options(
-    frame: Frame,
-    listed: Mapping[str, Keys],
-    covariance: Any,
-    transform: Any,
-    special: Any,
-    relevant: Any,
-    background: Any,
-) -> Options:
-    """Check the options. ``listed`` has the columns that were given for each kind."""
+def as_options(frame: Frame, given: Mapping[str, Any], weights_column: int | None) -> Options:
+    """Check the options among the arguments that ``cluster`` was given."""
+    covariance, directions = given["covariance"], given["directions"]
     if covariance not in (None, "full", "diagonal"):
         raise ValueError(f"covariance must be 'full', 'diagonal' or None, not {covariance!r}.")
-    if not (background is None or isinstance(background, bool | np.bool_)):
-        raise ValueError(f"background must be True, False or None, not {background!r}.")
-    kinds = _kinds(frame, listed)
+    for name in _SWITCHES:
+        if not (given[name] is None or isinstance(given[name], bool | np.bool_)):
+            raise ValueError(f"{name} must be True, False or None, not {given[name]!r}.")
+    kinds = _kinds(frame, {option: given[option] for option in _KINDS})
+    if weights_column is not None:
+        kinds[weights_column] = "excluded"
     numbers = [
         j
         for j, column in enumerate(frame.columns)
         if column.kind == "numbers" and kinds.get(j, "numbers") == "numbers"
     ]
-    transforms = _for_numbers(frame, numbers, transform, "transform")
+    transforms = _for_numbers(frame, numbers, given["transform"], "transform")
     for name in transforms.values():
         if not (isinstance(name, str) and name in TRANSFORMS):
             raise ValueError(f"A transform must be 'none', 'log', 'sqrt' or 'cbrt', not {name!r}.")
-    specials = _for_numbers(frame, numbers, special, "special")
-    return Options(
+    specials = _for_numbers(frame, numbers, given["special"], "special")
+    options = Options(
         kinds,
         transforms,
         {j: _as_values(values) for j, values in specials.items()},
-        _relevance(frame, relevant),
+        _relevance(frame, given["relevant"]),
         covariance,
-        None if background is None else bool(background),
+        directions=None if directions is None else as_count(directions, "directions", 0),
+        **{name: None if given[name] is None else bool(given[name]) for name in _SWITCHES},
     )
+    _check_together(options)
+    return options
+
+
+def _check_together(options: Options) -> None:
+    """Refuse options that no one model can meet."""
+    asked = {
+        "ordinal": "ratings" in options.kinds.values(),
+        "limits": options.limits,
+        "directions": options.directions,
+        "heavy_tails": options.heavy_tails,
+    }
+    for name in (name for name, is_asked in asked.items() if is_asked):
+        if options.covariance == "diagonal":
+            raise ValueError(
+                f"{name} needs correlated numbers, but covariance is diagonal. Drop one."
+            )
+        if options.background and name != "heavy_tails":
+            raise ValueError(f"{name} cannot be combined with a background. Drop one of them.")
+    if options.directions and options.directions > MOST_CORRELATED:
+        raise ValueError(f"directions can be at most {MOST_CORRELATED}. Lower it.")
 
 
 def places(frame: Frame, keys: Keys, option: str) -> list[int]:
@@ -93,7 +115,7 @@ def _kinds(frame: Frame, listed: Mapping[str, Keys]) -> dict[int, str]:
                 raise ValueError(
                     f"Column {column.name!r} is in both {given[j]} and {option}. Choose one."
                 )
-            if option in ("counts", "numeric") and column.kind != "numbers":
+            if option in ("counts", "numeric", "ordinal") and column.kind != "numbers":
                 raise ValueError(
                     f"{option} gives column {column.name!r}, which holds {column.kind}. "
                     "Convert it to numbers first."

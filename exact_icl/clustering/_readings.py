@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.arrays import Floats, Ints
 from .._support.frames import Column, is_missing
-from .._table.features import Feature, factorised, level_name, recorded
+from .._table.columns.features import Feature, codes_of, factorised, level_name, ordinary, recorded
 from ._columns import ColumnChoice
 from ._result import Clustering
 
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 def readings(c: Clustering, rows: Ints) -> Iterator[Reading]:
     """Yield each column that can say something of a group, for distinct ``rows`` in order."""
     which = rows if len(rows) < len(c.labels) else slice(None)  # a slice copies nothing
-    for choice, column in zip(c.columns, c._frame.columns, strict=True):
+    for choice, column in zip(c.columns, c._source.frame.columns, strict=True):
         if not choice.reason:
             yield _as_modelled(choice, column.values[which])
         elif column.kind != "dates" and not choice.reason.startswith(_NOT_TABULATED):
@@ -48,14 +48,14 @@ def readings(c: Clustering, rows: Ints) -> Iterator[Reading]:
 
 def _as_modelled(choice: ColumnChoice, values: np.ndarray) -> Reading:
     feature = Feature(0, "numbers", choice.levels, choice.special, choice.missing_codes)
-    if choice.kind == "categories":
-        codes = recorded(feature._replace(kind="categories"), values)
-        return Reading(choice, None, choice.levels, codes)
+    values = recorded(feature, values)
+    if choice.levels:
+        return Reading(choice, None, choice.levels, values)
     if not choice.special:
-        return Reading(choice, recorded(feature, values))
-    codes = recorded(feature._replace(kind="special"), values) - 1
+        return Reading(choice, values)
+    codes = codes_of(feature._replace(kind="special"), values) - 1
     levels = tuple(map(level_name, choice.special))
-    return Reading(choice, recorded(feature, values), levels, np.where(codes < 0, np.nan, codes))
+    return Reading(choice, ordinary(feature, values), levels, np.where(codes < 0, np.nan, codes))
 
 
 def _set_aside(choice: ColumnChoice, column: Column) -> Iterator[Reading]:

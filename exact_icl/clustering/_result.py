@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints, Seed, frozen
+from .._support.arrays import Bools, Floats, Ints, Seed, frozen
 from .._support.checks import as_rng
-from .._support.frames import Frame
 from .._support.parallel import Workers
-from .._table.features import recorded
-from .._table.solve import Solution
+from .._table.choice.solve import Solution
+from .._table.columns.features import recorded
 from ..families._arithmetic import chunks
 from ._classifier import Classifier
 from ._columns import ColumnChoice
 from ._combine import combined
 from ._neighbouring import Curve, curve
 from ._options import Keys
+from ._source import Source
 from ._uncertainty import Uncertainty, uncertainty
 
 if TYPE_CHECKING:
@@ -64,10 +64,12 @@ class Clustering:
     notes: tuple[str, ...]
     overlapping: int | None
     model: Classifier
-    _frame: Frame
-    _known: Ints
+    _source: Source
     _solution: Solution
-    _call: str  # the code that made it
+    _place: Ints  # of each row among the solution's distinct rows, or −1
+    _components: Ints  # of each row, or −1
+    _described: Bools  # the rows that have a cell in use, or a known class
+    _joining: tuple[int | None, str] | None = None  # the arguments of ``combine``
 
     def __repr__(self) -> str:
         figure = "icl" if self.exact else "bound"
@@ -84,9 +86,11 @@ class Clustering:
         return len(self.groups)
 
     @property
-    def sizes(self) -> Ints:
-        """The number of rows in each group, of shape (K,)."""
-        return np.unique(self.labels[self.labels >= 0], return_counts=True)[1]
+    def sizes(self) -> np.ndarray:
+        """The number of rows in each group, of shape (K,), or the sum of their weights."""
+        grouped, weights = self.labels >= 0, self._source.weights.values
+        sizes = np.bincount(np.searchsorted(self.groups, self.labels[grouped]), weights[grouped])
+        return sizes if (weights % 1).any() else sizes.astype(np.intp)
 
     @property
     def covariance(self) -> str:
@@ -96,7 +100,18 @@ class Clustering:
     @property
     def background(self) -> bool:
         """Whether the model has a background, for rows that fit no group."""
-        return self.model._mixture.ranges is not None
+        return self.model._mixture.background
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """Those of the Student-t of correlated numbers, or infinity if the groups are Gaussian."""
+        return min(block.freedom for block in self.model._mixture.blocks)
+
+    @property
+    def directions(self) -> int:
+        """The number of principal axes along which the groups differ, or 0 if none are used."""
+        found = self._solution.whole.model.directions
+        return 0 if found is None else len(found.spread)
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -117,11 +132,21 @@ class Clustering:
         return frozen(result)
 
     def _shares(self, rows: slice) -> Floats:
-        columns, known = self._frame.columns, self._known[rows] >= 0
-        values = [recorded(f, columns[f.column].values[rows]) for f in self.model._features]
+        columns, features = self._source.frame.columns, self.model._features
+        known = np.isin(self._source.known[rows], self.groups)
+        values = {f.column: recorded(f, columns[f.column].values[rows]) for f in features}
         shares = self.model._shares(values)
         shares[known] = self.labels[rows][known, None] == np.append(self.groups, -1)
         return shares
+
+    @property
+    def _call(self) -> str:
+        """The code that made it."""
+        if self._joining is None:
+            return self._source.call
+        k, by = self._joining
+        arguments = ([] if k is None else [str(k)]) + ([] if by == "dip" else [f"by={by!r}"])
+        return f"{self._source.call}.combine({', '.join(arguments)})"
 
     @property
     def _joined(self) -> bool:
@@ -207,8 +232,9 @@ class Clustering:
     ) -> Uncertainty:
         """Find the posterior over partitions, under the chosen model.
 
-        It is exact up to 14 rows, and otherwise sampled. Rounded numbers, and gaps among correlated
-        ones, are first completed at random, once. Rows in the background are left out. After
+        It is exact up to 14 rows, and otherwise sampled. Whatever is hidden in a row, such as a gap
+        among correlated numbers, is first drawn once from its own group. That would hold a doubtful
+        row in its group, so such rows are left out, as are copies and rows in the background. After
         :meth:`combine`, it is still about the components.
 
         Parameters
@@ -266,8 +292,8 @@ class Clustering:
 
         write_report(path, self, title, code or self._call, uncertainty)
 
-    def combine(self, k: int | None = None) -> "Clustering":
-        """Join groups that touch, leaving ``k``, with :func:`combined`. The default chooses k.
+    def combine(self, k: int | None = None, *, by: str = "dip") -> "Clustering":
+        """Join groups until ``k`` are left, with :func:`combined`. The default chooses k.
 
         Examples
         --------
@@ -275,7 +301,7 @@ class Clustering:
         >>> cluster(datasets.load("faithful").x).combine(1).sizes
         array([272])
         """
-        return combined(self, k)
+        return combined(self, k, by=by)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, with :meth:`Classifier.save`, for :func:`load_model` to read.
@@ -313,3 +339,15 @@ class Clustering:
         array([[1., 0.]])
         """
         return self.model.predict_proba(table)
+
+    def log_density(self, table: Any) -> Floats:
+        """Return new rows' log predictive density, with :meth:`Classifier.log_density`.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> typical, odd = cluster(datasets.load("faithful").x).log_density([[4.5, 80], [2, 95]])
+        >>> bool(typical > odd)
+        True
+        """
+        return self.model.log_density(table)

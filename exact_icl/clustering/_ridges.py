@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from .._engine.gaussian_prior import ALPHA
 from .._support.arrays import Floats
-from .._table.mixture import Block, Mixture
+from .._table.criterion.mixture import Block, Mixture
 from ..families._arithmetic import chunks
 
 # The values of t. Between alike components the saddle is near 1/2, where the odds step by 7%.
@@ -38,5 +38,5 @@ def _along_ridges(block: Block) -> Iterator[tuple[int, slice, Floats]]:
     """Yield each component, some others, and its log density on the way to each, as (H, T)."""
     family, sums = block.family, block.sums
     for g in range(len(sums)):
-        for others in chunks(len(sums), len(_T) * len(block.columns)):
+        for others in chunks(len(sums), len(_T) * len(block.features)):
             yield g, others, family.log_density_on_ridgelines(sums[g], sums[others], _T)

@@ -8,19 +8,16 @@ from typing import Any
 import numpy as np
 
 from .._engine.gaussian_prior import ALPHA
-from .._support.arrays import Floats
-from .._support.checks import LARGEST
 from .._support.documents import MODEL, write_line
 from .._support.json_fields import Field
-from .._table.features import Feature
-from .._table.mixture import Block, Mixture
+from .._table.columns.features import Feature
+from .._table.criterion.mixture import Block, Mixture
 from ..families._saving import MOST_ROWS, WEIGHT
 from ._classifier import Classifier
 from ._saved_blocks import block_fields, read_block
+from ._saved_variables import LENGTH, read_variables, variable_fields
 
 _LABELS_BELOW = np.iinfo(np.intp).max + 1
-# The range of a length on a column's own scale. Its reciprocal must be a float too.
-_LENGTH = 1e-300, 1e300
 
 
 def load_model(path: str | os.PathLike[str]) -> Classifier:
@@ -50,146 +47,96 @@ def load_model(path: str | os.PathLike[str]) -> Classifier:
     ...     load_model(f"{folder}/model.json").predict([[4.5, 80], [2, None]])
     array([0, 1])
     """
-    return MODEL.parse(Path(path).read_bytes(), _version_1)
+    return MODEL.parse(Path(path).read_bytes(), _classifier)
 
 
 def save_model(path: str | os.PathLike[str], model: Classifier, classes: Mapping[int, str]) -> None:
     """Write a model, with names for some of its groups."""
-    mixture, groups = model._mixture, model.groups.tolist()
-    if unknown := [label for label in classes if label not in groups]:
-        raise ValueError(f"class_names has {unknown[0]!r}, but the groups are {groups}.")
+    mixture, features, groups = model._mixture, model._features, model.groups.tolist()
+    if strangers := [label for label in classes if label not in groups]:
+        raise ValueError(f"class_names has {strangers[0]!r}, but the groups are {groups}.")
     background = None
-    if mixture.ranges is not None:
-        ranges = zip(mixture.ranges.tolist(), _in_background(model._features), strict=True)
-        background = {
-            "size": float(mixture.sizes[-1]),
-            "ranges": [length if used else None for length, used in ranges],
-        }
+    if mixture.background:
+        ranges = [f.span if f.kind == "numbers" and f.relevant else None for f in features]
+        background = {"size": float(mixture.sizes[-1]), "ranges": ranges}
     components = zip(model._labels.tolist(), mixture.sizes[:-1].tolist(), strict=True)
     fields = {
         "columns": model._names,
         "named": model._named,
         "class_names": {str(int(label)): str(name) for label, name in classes.items()},
-        "variables": [_variable_fields(feature) for feature in model._features],
+        "variables": [variable_fields(feature) for feature in features],
         "alpha": ALPHA,
         "components": [{"group": group, "size": size} for group, size in components],
         "background": background,
-        "blocks": [block_fields(block) for block in mixture.blocks],
+        "blocks": [block_fields(block, features) for block in mixture.blocks],
+        "shared": [block_fields(block, features) for block in mixture.shared],
     }
     write_line(path, MODEL.text(fields))
 
 
-def _variable_fields(feature: Feature) -> dict[str, Any]:
-    fields = {"column": feature.column, "kind": feature.kind, "missing": feature.missing}
-    if feature.kind == "categories":
-        return fields | {"levels": feature.levels, "earlier_dummies": feature.rivals}
-    fields["special"] = feature.special
-    if feature.kind != "numbers":
-        return fields
-    transform = None
-    if feature.transform != "none":
-        transform = {
-            "function": feature.transform,
-            "sign": int(feature.sign),
-            "origin": feature.origin,
-            "least": feature.least,
-            "step": feature.step,
-        }
-    return fields | {"transform": transform, "centre": feature.centre, "scale": feature.scale}
-
-
-def _version_1(document: dict[str, Any]) -> Classifier:
-    top = Field(document)
+def _classifier(document: dict[str, Any]) -> Classifier:
+    """Read either version. Version 2 only adds fields to version 1."""
+    top, version = Field(document), document["version"]
     names, components = top.at("columns").texts(1), top.at("components").each(1)
     labels = np.array([c.at("group").whole(_LABELS_BELOW) for c in components], np.intp)
-    features = [
-        _variable(field, j, len(names)) for j, field in enumerate(top.at("variables").each(1))
-    ]
-    blocks = tuple(read_block(field, features, len(labels)) for field in top.at("blocks").each(1))
-    features = _placed(features, blocks)
+    features = read_variables(top.at("variables"), len(names), version)
+    blocks = [read_block(each, features, len(labels), version) for each in top.at("blocks").each(1)]
+    of_shared = top.at("shared").each() if version > 1 else []
+    shared = [read_block(each, features, 1, version) for each in of_shared]
+    background = top.at("background")
+    features = _with_ranges(_placed(features, blocks, shared), background)
     sizes = [component.at("size").number(0, MOST_ROWS) for component in components]
-    outside, ranges = _background(top.at("background"), features)
+    sizes.append(0.0 if background.value is None else background.at("size").number(0, MOST_ROWS))
     # Only α + n_g matters, so the sizes absorb any difference from the α of this release.
     surplus = top.at("alpha").number(*WEIGHT) - ALPHA
-    mixture = Mixture(blocks, np.array([*sizes, outside]) + surplus, ranges)
+    mixture = Mixture(
+        _of_features(blocks, features),
+        np.array(sizes) + surplus,
+        background.value is not None,
+        _of_features(shared, features),
+    )
+    typical = {f.column: np.array([0.0 if f.levels else f.origin + f.sign]) for f in features}
     with np.errstate(all="ignore"):
-        if not np.isfinite(mixture.log_joint(np.zeros((1, len(features))))[:-1]).all():
+        if not np.isfinite(mixture.log_joint(typical)[:-1]).all():
             raise ValueError("its numbers are too large to give a density")
     named, classes = top.at("named").of_type(bool), _classes(top.at("class_names"), labels.tolist())
     return Classifier(names, named, tuple(features), mixture, labels, classes)
 
 
-def _variable(field: Field, place: int, n_columns: int) -> Feature:
-    kind = field.at("kind").one_of(["numbers", "counts", "categories", "special"])
-    feature = Feature(
-        field.at("column").whole(n_columns), kind, missing=_codes(field.at("missing"))
-    )
-    if kind == "categories":
-        levels = field.at("levels").texts(1)
-        if len(set(levels)) < len(levels):
-            field.at("levels").refuse("distinct")
-        return feature._replace(levels=levels, rivals=field.at("earlier_dummies").whole(place + 1))
-    feature = feature._replace(
-        special=_codes(field.at("special"), least=1 if kind == "special" else 0)
-    )
-    if kind != "numbers":
-        return feature
-    centre, scale = field.at("centre").number(-LARGEST, LARGEST), field.at("scale").number(*_LENGTH)
-    return _transformed(feature._replace(centre=centre, scale=scale), field.at("transform"))
-
-
-def _codes(field: Field, least: int = 0) -> tuple[float, ...]:
-    return tuple(item.number() for item in field.each(least))
-
-
-def _transformed(feature: Feature, field: Field) -> Feature:
-    if field.value is None:
-        return feature
-    least = field.at("least").number(*_LENGTH)
-    return feature._replace(
-        transform=field.at("function").one_of(["log", "sqrt", "cbrt"]),
-        sign=float(field.at("sign").one_of([1, -1])),
-        origin=field.at("origin").number(-_LENGTH[1], _LENGTH[1]),
-        least=least,
-        step=field.at("step").number(0, least),
-    )
-
-
-def _placed(features: list[Feature], blocks: Sequence[Block]) -> list[Feature]:
+def _placed(
+    features: list[Feature], blocks: Sequence[Block], shared: Sequence[Block]
+) -> list[Feature]:
     """Mark the features that the blocks describe, after checking that none is there twice."""
-    full = {j: b.family.full_covariance for b in blocks for j in b.columns.tolist()}
-    if len(full) < sum(len(block.columns) for block in blocks):
+    every = [*blocks, *shared]
+    full = {f: block.family.full_covariance for block in every for f in block.features}
+    if len(full) < sum(len(block.features) for block in every):
         raise ValueError("the blocks hold a variable twice")
-    kinds: dict[int, list[str]] = {}
-    for feature in features:
-        kinds.setdefault(feature.column, []).append(feature.kind)
-    for j, of_column in kinds.items():
-        if of_column[1:] and sorted(of_column) not in (
-            ["numbers", "special"],
-            ["counts", "special"],
-        ):
-            raise ValueError(f"the variables hold column {j} twice")
-    return [
-        feature._replace(relevant=j in full, correlated=full.get(j, False))
-        for j, feature in enumerate(features)
-    ]
+    relevant = {feature for block in blocks for feature in block.features}
+    return [f._replace(relevant=f in relevant, correlated=full.get(f, False)) for f in features]
 
 
-def _in_background(features: Sequence[Feature]) -> list[bool]:
-    return [feature.kind == "numbers" and feature.relevant for feature in features]
-
-
-def _background(field: Field, features: list[Feature]) -> tuple[float, Floats | None]:
-    if field.value is None:
-        return 0.0, None
-    items = field.at("ranges").each()
+def _with_ranges(features: list[Feature], background: Field) -> list[Feature]:
+    if background.value is None:
+        return features
+    items = background.at("ranges").each()
     if len(items) != len(features):
-        field.at("ranges").refuse(f"a list of {len(features)}")
-    ranges = [
-        item.number(*_LENGTH) if used else item.one_of([None])
-        for item, used in zip(items, _in_background(features), strict=True)
-    ]
-    return field.at("size").number(0, MOST_ROWS), np.array(ranges, float)
+        background.at("ranges").refuse(f"a list of {len(features)}")
+    found = []
+    for feature, item in zip(features, items, strict=True):
+        if feature.kind == "numbers" and feature.relevant:
+            feature = feature._replace(span=item.number(*LENGTH))
+        else:
+            item.one_of([None])
+        found.append(feature)
+    return found
+
+
+def _of_features(blocks: Sequence[Block], features: Sequence[Feature]) -> tuple[Block, ...]:
+    """Give the blocks their features as these now stand."""
+    now = {(f.column, f.kind): f for f in features}
+    return tuple(
+        b._replace(features=tuple(now[f.column, f.kind] for f in b.features)) for b in blocks
+    )
 
 
 def _classes(field: Field, labels: list[int]) -> dict[int, str]:

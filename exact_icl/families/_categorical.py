@@ -90,14 +90,18 @@ class Categorical(Family):
         # One row for each level on average, so that the strength means the same in every column.
         counts = sums.sum(axis=0) + 1
         unit = counts * (self.levels / self._totals(counts)).repeat(self.levels)
-        strength = best_strength(lambda s: self._by_column(sums, s * unit).sum())
+        strength = best_strength(lambda s: self.log_evidence_under(sums, s * unit).sum())
         return Categorical(self.levels.tolist(), strength * unit)
 
     def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
         return _Tallies(self, x, careful)
 
     def log_evidence_by_column(self, sums: Floats) -> Floats:
-        return self._by_column(sums, self.beta)
+        return self.log_evidence_under(sums, self.beta)
+
+    def natural_parameters(self, sums: Floats) -> Floats:
+        """The log of each level's mean probability, which keeps an unseen level within reach."""
+        return np.log(self._shares(sums))
 
     def p_values(self, sums: Floats, x: Floats) -> Floats:
         """The cells are one part, since no level of a single column need be rare.
@@ -125,7 +129,7 @@ class Categorical(Family):
         family = cls(levels, prior.at("beta").numbers((sum(levels),), *WEIGHT))
         return family, sums.at("n").numbers((k, sum(levels)), 0, MOST_ROWS)
 
-    def _by_column(self, sums: Floats, beta: Floats) -> Floats:
+    def log_evidence_under(self, sums: Floats, beta: Floats) -> Floats:
         """Return the log evidence of each column under the prior ``beta``, of shape (…, b)."""
         by_level, total = gammaln(beta + sums) - gammaln(beta), self._totals(beta)
         return self._totals(by_level) + (gammaln(total) - gammaln(total + self._totals(sums)))

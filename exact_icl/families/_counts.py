@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, gammaln, kl_div
+from scipy.special import betainc, digamma, gammaln, kl_div
 
 from .._support.arrays import Floats, Ints
 from .._support.json_fields import Field
@@ -85,6 +85,11 @@ class Counts(Family):
             - total * np.log(self.rate + seen)
             - log_factorials
         )
+
+    def natural_parameters(self, sums: Floats) -> Floats:
+        seen, total, _ = np.split(sums, 3, axis=-1)
+        shape, rate = self.shape + total, self.rate + seen
+        return np.hstack([-shape / rate, digamma(shape) - np.log(rate), -np.ones_like(rate)])
 
     def p_values(self, sums: Floats, x: Floats) -> Floats:
         """Each cell is a part, with twice the smaller tail of its negative binomial."""

@@ -99,6 +99,13 @@ class Diagonal(Family):
     def log_evidence_by_column(self, sums: Floats) -> Floats:
         return self._by_column(sums)
 
+    def natural_parameters(self, sums: Floats) -> Floats:
+        n, mean, xi = self._posterior(sums)
+        precision = (self.nu + n) / xi
+        log_precision = digamma((self.nu + n) / 2) - np.log(xi / 2)
+        level = log_precision - np.log(2 * np.pi) - precision * mean**2 - 1 / (self.tau + n)
+        return np.hstack([level / 2, precision * mean, -precision / 2])
+
     def log_background(self, x: Floats, ranges: Floats) -> Floats:
         return log_uniform(x, ranges)
 

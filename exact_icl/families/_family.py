@@ -181,6 +181,15 @@ class Family(ABC):
         """Return each group's log density of each row's observed cells, of shape (K, m)."""
         return self.arithmetic(x).predictive(np.column_stack([np.zeros(len(sums)), sums]))
 
+    def natural_parameters(self, sums: Floats) -> Floats:
+        """Return each group's expected natural parameters, of shape (K, s).
+
+        Their product with a row's statistics is its expected log density in the group. They are
+        the gradient of the log evidence, which the default finds from one more of each statistic.
+        """
+        more = sums[:, None] + np.eye(sums.shape[1])
+        return self.log_evidence(more) - self.log_evidence(sums)[:, None]
+
     def log_background(self, x: Floats, ranges: Floats) -> Floats:
         """Return a broad log density, of shape (m,), for rows that fit no group.
 

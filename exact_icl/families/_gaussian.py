@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, digamma, gammaln
+from scipy.special import digamma, gammaln
 
 from .._support.arrays import Floats, Ints, gram_root, triangular_inverse
 from .._support.json_fields import Field
@@ -106,7 +106,7 @@ class Gaussian(Family):
 
     def log_predictive_observed(self, sums: Floats, x: Floats) -> Floats:
         """The observed cells have a Student-t density, a margin of that of a whole row."""
-        (size, mean, root), (m, b) = self._posterior(sums), x.shape
+        (size, mean, root), (m, b) = self.posterior(sums), x.shape
         k, whitener, seen = len(size), triangular_inverse(root), b - np.isnan(x).sum(axis=1)
         y, log_det_seen = np.tile(x - self.prior.mu, (k, 1)), log_det(root).repeat(m)
         if (seen < b).any():
@@ -128,23 +128,9 @@ class Gaussian(Family):
     def log_background(self, x: Floats, ranges: Floats) -> Floats:
         return log_uniform(x, ranges)
 
-    def p_values(self, sums: Floats, x: Floats) -> Floats:
-        """The d observed cells are one part.
-
-        Their Student-t density, over its greatest value, is B^((ν + d)/2), where B has the
-        distribution Beta(ν/2, d/2).
-        """
-        (size,), (mean,), _ = self._posterior(sums[None])
-        gaps, freedom = np.isnan(x), self.prior.nu + size - x.shape[1] + 1
-        rows = np.vstack([x, np.where(gaps, np.nan, self.prior.mu + mean)])
-        density, peak = self.log_predictive_observed(sums[None], rows).reshape(2, -1)
-        d = np.where(gaps.all(axis=1), np.nan, np.count_nonzero(~gaps, axis=1))
-        ratio = np.exp(2 * np.minimum(density - peak, 0) / (freedom + d))
-        return betainc(freedom / 2, d / 2, ratio)[:, None]
-
     def log_density_on_ridgelines(self, sums: Floats, others: Floats, t: Floats) -> Floats:
         """Each ridgeline is followed on axes along which both covariance matrices are diagonal."""
-        n, mean, root = self._posterior(np.vstack([sums, others]))
+        n, mean, root = self.posterior(np.vstack([sums, others]))
         root = root / np.sqrt(self.prior.nu + n)[:, None, None]
         axes, ratio, _ = np.linalg.svd(root[0] @ triangular_inverse(root[1:]))
         shift = ((mean[1:] - mean[0]) @ triangular_inverse(root[0]))[:, None] @ axes
@@ -173,7 +159,7 @@ class Gaussian(Family):
     def _roots(self) -> Roots:
         return Roots(self, np.empty((0, self.prior.b)))
 
-    def _posterior(self, sums: Floats) -> Groups:
+    def posterior(self, sums: Floats) -> Groups:
         """Return each group's size, m_g − μ and root of ξ_g."""
         return self._roots()._posterior(sums)[0]
 

@@ -11,7 +11,7 @@ import pytest
 
 from exact_icl import datasets
 from exact_icl._cli import reading
-from exact_icl._table import survey
+from exact_icl._table.columns import survey
 from exact_icl.tables import _arff, _limits, read_table, write_table
 
 TESTS = Path(__file__).parents[1]

@@ -7,7 +7,8 @@ from scipy import optimize, stats
 from sklearn.metrics import adjusted_rand_score
 
 from exact_icl import Prior, cluster
-from exact_icl._table.mixture import Block, Mixture
+from exact_icl._table.columns.features import Feature
+from exact_icl._table.criterion.mixture import Block, Mixture
 from exact_icl.clustering import combined
 from exact_icl.clustering._combine import SEAM, Tree, tree_of
 from exact_icl.clustering._ridges import peaks_and_saddles
@@ -26,8 +27,8 @@ def crescents():
 
 
 def dip(family, sums, b):
-    block = Block(family, np.arange(b), np.array(sums, float))
-    peak, saddle = peaks_and_saddles(Mixture((block,), np.array([MANY, MANY, 0]), None))
+    block = Block((Feature(0, "numbers"),) * b, family, np.array(sums, float))
+    peak, saddle = peaks_and_saddles(Mixture((block,), np.array([MANY, MANY, 0]), False))
     assert saddle[0, 1] == pytest.approx(saddle[1, 0])
     return peak.min() - saddle[0, 1]
 

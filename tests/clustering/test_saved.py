@@ -138,7 +138,7 @@ def block(family):
 @pytest.mark.parametrize(
     ("path", "wrong", "message"),
     [
-        (("version",), 2, "has version 2.* Upgrade"),
+        (("version",), 3, "has version 3.* Upgrade"),
         (("version",), "1", "damaged: there is no version"),
         (("version",), True, "damaged: there is no version"),
         (("format",), "other", "not a model file"),

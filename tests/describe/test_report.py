@@ -57,7 +57,7 @@ def test_curve_peaks_at_the_planted_groups_and_starts_at_the_icl_of_one():
 
 
 def test_curve_of_a_sample_keeps_known_classes_apart(monkeypatch):
-    monkeypatch.setattr(_neighbouring, "_MOST_ROWS", 100)
+    monkeypatch.setattr(_neighbouring, "MOST_SEARCHED", 100)
     x, z = planted(600, 3, 2)
     curve = cluster(x, known=np.where(np.arange(600) < 2, z, -1), **PLAIN).icl_curve()
     assert (curve.n_clusters[0], curve.n_clusters[curve.icl.argmax()]) == (2, 3)

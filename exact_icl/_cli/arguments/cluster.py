@@ -27,6 +27,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = add_column_flags(parser, mixed=True).add_argument
     add("--counts", **listing, help="columns to take as Poisson counts")
     add("--numeric", **listing, help="columns to take as measurements, however few their values")
+    add("--ordinal", **listing, help="columns to take as ratings: intervals of a hidden number")
     add_reading_flags(parser, mixed=True)
 
     add = parser.add_argument_group("model (chosen unless given)").add_argument
@@ -47,10 +48,16 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--relevant", **listing, help="columns that bear on the groups, or all")
     add("--irrelevant", **listing, help="columns that do not")
+    switch: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+    add("--background", **switch, help="whether rows that fit no group may be left in none")
+    add("--limits", **switch, help="whether a special value at the end of a column is a limit")
+    add("--heavy-tails", **switch, help="whether correlated numbers follow a Student-t")
+    add("--dependence", **switch, help="whether a category may depend on other columns")
     add(
-        "--background",
-        action=argparse.BooleanOptionalAction,
-        help="whether rows that fit no group may be left in none",
+        "--directions",
+        type=whole(0),
+        metavar="D",
+        help="the principal axes along which groups differ, or 0 for the columns as they are",
     )
 
     group = parser.add_argument_group("search")

@@ -1,18 +1,29 @@
 """How one column of a table enters the model."""
 
-from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._support.arrays import Floats
-from .._support.checks import LARGEST
-from .._support.frames import Column, named_column
+from ..._support.arrays import Bools, Floats
+from ..._support.checks import LARGEST
+from ..._support.frames import Column, named_column
 
 #: Each root nearly makes a Gaussian of one kind of skew: the square root of Poisson counts, and the
 #: cube root of Gamma amounts (Wilson and Hilferty, 1931).
 ROOTS = {"sqrt": 2, "cbrt": 3}
 TRANSFORMS = ("none", "log", *ROOTS)
+NO_LIMITS = (-np.inf, np.inf)
+
+#: The recorded values of each column in use, by its place: numbers, or the codes of levels.
+Values: TypeAlias = Mapping[int, Floats]
+
+
+class Parent(NamedTuple):
+    """A column that a category depends on, cut into bins. Its gaps make one more bin."""
+
+    column: int
+    edges: tuple[float, ...]
 
 
 class Feature(NamedTuple):
@@ -24,12 +35,17 @@ class Feature(NamedTuple):
 
     column: int  # its place in the table
     kind: Literal["numbers", "counts", "categories", "special"]
-    levels: tuple[str, ...] = ()  # of categories
+    levels: tuple[str, ...] = ()  # of categories and ratings
     special: tuple[float, ...] = ()  # no measurement, but whether one occurs may matter
     missing: tuple[float, ...] = ()  # these stand for a missing cell
     relevant: bool = True  # otherwise all the groups share its parameters
-    rivals: int = 0  # of a dummy: how many just before it mark other levels of the same factor
-    # The rest are for numbers, which become (transform(sign × (x − origin)) − centre) / scale.
+
+    # A category has a table of probabilities for each context: the bins that its parents are in.
+    parents: tuple[Parent, ...] = ()
+    contexts: tuple[tuple[int, ...], ...] = ()  # any that is not listed shares one last table
+    earlier_dummies: tuple[int, ...] = ()  # what models saved as version 1 had for parents
+
+    # A number becomes (transform(sign × (x − origin)) − centre) / scale.
     correlated: bool = False  # whether it is in the block with a full covariance matrix
     step: float = 0.0  # what it was rounded to, or 0 if its values seldom repeat
     transform: str = "none"
@@ -38,25 +54,32 @@ class Feature(NamedTuple):
     least: float = -np.inf  # the least sign × (x − origin) that the transform was given
     centre: float = 0.0
     scale: float = 1.0
+    span: float = 1.0  # the width of its support in those units, were it uniform
+    limits: tuple[float, float] = NO_LIMITS  # of a value outside them, only that much is known
+    cuts: tuple[float, ...] = ()  # of a rating: where its hidden number passes to the next level
 
     @property
     def departures(self) -> int:
         """How many choices were made for it: a transform, and an origin away from zero."""
-        return (self.transform != "none") + (
-            self.transform != "none" and abs(self.origin) > self.step
-        )
+        if self.transform == "none":
+            return 0
+        return 2 if abs(self.origin) > self.step else 1
 
     @property
     def n_levels(self) -> int:
         return 1 + len(self.special) if self.kind == "special" else len(self.levels)
 
+    @property
+    def block(self) -> str:
+        """The block that it is modelled in."""
+        if self.correlated:
+            return "correlated"
+        return "categories" if self.kind == "special" else self.kind
 
-class Cells(NamedTuple):
-    """A table in the model's units, with NaN for a missing cell."""
-
-    x: Floats  # (n, B), for B features
-    width: Floats  # (n, B): each rounded number lies somewhere in an interval of this width
-    log_jacobian: Floats  # (B,): takes a log density of ``x`` to the table's own units
+    @property
+    def has_open_cells(self) -> bool:
+        """Whether some of its cells are intervals with only one end."""
+        return bool(self.cuts) or self.limits != NO_LIMITS
 
 
 def level_name(cell: Any) -> str:
@@ -100,20 +123,31 @@ def check_numbers(column: Column, kind: str | None) -> None:
 
 
 def recorded(feature: Feature, values: np.ndarray) -> Floats:
-    """Return a feature's numbers or codes, from its column. An unseen level becomes NaN."""
-    if feature.missing:
-        values = np.where(_among(values, feature.missing).any(axis=0), np.nan, values)
-    if feature.kind == "categories":
-        names, found = factorised(values)
-        place = {name: code for code, name in enumerate(feature.levels)}
-        codes = np.array([*(place.get(name, np.nan) for name in names), np.nan])
-        return codes[np.where(np.isnan(found), -1, found).astype(np.intp)]
+    """Return a column's numbers, or the codes of its levels. An unseen level becomes NaN."""
+    if feature.missing and values.dtype.kind == "f":
+        values = np.where(among(values, feature.missing).any(axis=0), np.nan, values)
+    if not feature.levels:
+        return values
+    names, found = factorised(values)
+    place = {name: code for code, name in enumerate(feature.levels)}
+    codes = np.array([*(place.get(name, np.nan) for name in names), np.nan])
+    return codes[np.where(np.isnan(found), -1, found).astype(np.intp)]
+
+
+def ordinary(feature: Feature, values: Floats) -> Floats:
+    """Return recorded numbers, with NaN for the special ones."""
     if not feature.special:
         return values
-    which = _among(values, feature.special)
-    if feature.kind == "special":
-        return np.where(np.isnan(values), np.nan, (1 + which.argmax(axis=0)) * which.any(axis=0))
-    return np.where(which.any(axis=0), np.nan, values)
+    return np.where(among(values, feature.special).any(axis=0), np.nan, values)
+
+
+def codes_of(feature: Feature, values: Floats) -> Floats:
+    """Return the level of each recorded value, for categories or for special values."""
+    if feature.kind != "special":
+        return values
+    which = among(values, feature.special)
+    codes = np.where(which.any(axis=0), 1 + which.argmax(axis=0), 0)
+    return np.where(np.isnan(values), np.nan, codes)
 
 
 def transformed(feature: Feature, values: Floats) -> tuple[Floats, Any]:
@@ -134,24 +168,6 @@ def transformed(feature: Feature, values: Floats) -> tuple[Floats, Any]:
     return (low + high) / 2, 1 / sum(low**i * high ** (r - 1 - i) for i in range(r))
 
 
-def cells_of(features: Sequence[Feature], columns: Sequence[Floats]) -> Cells:
-    """Put each feature's recorded values in the model's units."""
-    shape = len(columns[0]), len(features)
-    x, log_jacobian = np.empty(shape), np.zeros(len(features))
-    width = np.zeros(shape) if any(f.step for f in features) else np.broadcast_to(0.0, shape)
-    for j, (feature, values) in enumerate(zip(features, columns, strict=True)):
-        y, slope = transformed(feature, values)
-        x[:, j] = (y - feature.centre) / feature.scale
-        if feature.rivals:  # once one dummy is on, the rest of its factor tell nothing more
-            x[(x[:, j - feature.rivals : j] == 1).any(axis=1), j] = np.nan
-        if feature.kind == "numbers":
-            seen, slope = ~np.isnan(values), slope / feature.scale
-            log_jacobian[j] = np.where(seen, np.log(slope), 0).sum()
-            if feature.step:
-                width[:, j] = np.where(seen, feature.step * slope, 0)
-    return Cells(x, width, log_jacobian)
-
-
-def _among(values: Floats, targets: tuple[float, ...]) -> Any:
+def among(values: Floats, targets: tuple[float, ...]) -> Bools:
     """Compare each value with each target, to within the rounding of a float."""
     return np.array([np.abs(values - target) <= 4 * np.spacing(abs(target)) for target in targets])

@@ -1,0 +1,204 @@
+"""The groups under one model: those that the ICL wants, and then those that the evidence keeps.
+
+There is one kind of search. The groups are cut into pieces, and the pieces are merged again.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..criterion.fit import Fit, joined, labelled, learned, own_groups, scored
+from ..criterion.start import has_hidden_values
+from .climbing import climbed, settled
+from .cuts import Cut, across_its_length, cut_up, in_half
+from .merging import hierarchy
+
+#: Models are first compared with at most this many groups, as a poor model would want dozens.
+FEW_GROUPS = 8
+# Some splits pay only when several are made together, so a few groups are cut into this many
+# pieces. More than a few are cut into three each, or into √n up to this many.
+_FEWEST_PIECES, _PIECES_PER_GROUP, _MOST_PIECES = 12, 3, 64
+# A piece needs this many rows on average to show its shape, and this many steps to take it.
+_ROWS_PER_PIECE, _PIECE_STEPS = 4, 2
+# A way of cutting is used again if it multiplied the groups by more than this.
+_STILL_GROWING = 1.25
+# An overlapping group is tried inside each of this many of the largest groups.
+_LARGEST_TRIED = 3
+# A group with no more rows than this holds only strays, and is no answer when K is given.
+_STRAYS = 2
+
+
+class Task(NamedTuple):
+    """What is asked of the groups."""
+
+    least: int
+    most: int
+    cuts: Sequence[Cut]
+
+
+class Answer(NamedTuple):
+    """The same groups under both scores."""
+
+    whole: Fit  # each row in one group, for the ICL
+    shared: Fit  # rows shared out, for the evidence
+    wanted: int  # the number of groups that the ICL alone wanted
+
+    @property
+    def score(self) -> float:
+        return self.shared.score
+
+
+def best_partition(fit: Fit, task: Task) -> Fit:
+    """Maximise the ICL, over any number of groups up to the most."""
+    for cut in task.cuts:
+        while True:
+            before, found = fit, _regrouped(fit, cut, task.most)
+            if found.value > fit.value or fit.k > task.most:
+                fit = found
+            if not _STILL_GROWING * before.k < fit.k < task.most:
+                break
+    return fit
+
+
+def first_partition(fit: Fit) -> Fit:
+    """Climb from labels that another model found, and merge the groups that this one can spare."""
+    fit = settled(fit)
+    if has_hidden_values(fit.model) and (fewer := _pruned(fit, False, 1)) is not fit:
+        return settled(fewer)
+    return fit
+
+
+def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
+    """Share the rows out, and merge groups while the evidence rises. Add any that are asked for."""
+    if whole.k == 1 == task.least and not whole.model.background:
+        return Answer(whole, whole, 1)
+    wanted, shared = whole.k, _without_strays(whole, task)
+    shared = _pruned(climbed(shared, True, least=min(task.least, shared.k)), True, task.least)
+    while shared.k < task.least:
+        shared = grown(shared, task.cuts or [across_its_length])
+    if shared.k != wanted:
+        # Hyperparameters are learned from whole rows only, or they would draw the groups together.
+        whole = learned(labelled(shared, shared.labels))
+        shared = _pruned(
+            climbed(with_families_of(whole, shared), True, least=task.least), True, task.least
+        )
+        whole = labelled(shared, shared.labels)
+    return Answer(whole, shared, wanted)
+
+
+def with_more_groups(answer: Answer, task: Task) -> Answer:
+    """Add overlapping groups one at a time, for as long as both scores rise.
+
+    On categories alone the ICL sets no limit, as every pattern of answers can be a group.
+    """
+    categories_alone = all(block[0].block == "categories" for block in answer.whole.model.blocks)
+    while answer.shared.k < min(task.most, len(answer.shared.labels) / _ROWS_PER_PIECE):
+        shared = grown(answer.shared, task.cuts, answer.shared.value)
+        if shared.value <= answer.shared.value:
+            break
+        whole = settled(labelled(shared, shared.labels), least=shared.k)
+        if whole.value <= answer.whole.value and not categories_alone:
+            break
+        answer = Answer(whole, shared, max(answer.wanted, shared.k))
+    return answer
+
+
+def grown(fit: Fit, cuts: Sequence[Cut], to_beat: float = -np.inf) -> Fit:
+    """Add one group, wherever the evidence gains most. The groups may overlap."""
+    trials = [climbed(split, True, least=split.k, to_beat=to_beat) for split in splits(fit, cuts)]
+    return max(trials, key=lambda trial: (-_strays(trial).sum(), trial.value), default=fit)
+
+
+def splits(fit: Fit, cuts: Sequence[Cut]) -> Iterator[Fit]:
+    """Yield the fit with one of its largest groups cut in two, in each way."""
+    found = False
+    for cut in [*cuts, in_half]:
+        if cut is in_half and found:  # the last resort, for rows that are all alike
+            return
+        pieces = pieces_of(fit, cut, 2 * fit.k)
+        new = np.arange(fit.k, pieces.k)
+        origin = np.array([fit.labels[np.argmax(pieces.labels == g)] for g in new], np.intp)
+        for g in new[np.argsort(-fit.sizes[origin])][:_LARGEST_TRIED]:
+            into = np.append(np.arange(fit.k), np.where(new == g, fit.k, origin))
+            split, found = _thawed(joined(pieces, into), fit), True
+            yield learned(split) if fit.k == 1 else split
+
+
+def with_families_of(source: Fit, fit: Fit) -> Fit:
+    """Return ``fit`` under the hyperparameters of ``source``."""
+    pairs = zip(fit.groups, source.groups, strict=True)
+    groups = tuple(theirs._replace(sums=ours.sums) for ours, theirs in pairs)
+    return scored(fit._replace(groups=groups))
+
+
+def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
+    """Cut the groups into pieces, merge those again, and keep the best level of the hierarchy."""
+    n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
+    if fit.k >= FEW_GROUPS and most > FEW_GROUPS:
+        count = max(_PIECES_PER_GROUP * fit.k, min(int(np.sqrt(n)), _MOST_PIECES))
+    pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
+    if fit.k == 1:  # the hyperparameters of one group would hold the pieces together
+        pieces = learned(pieces)
+    pieces = climbed(pieces, fractional=False, steps=_PIECE_STEPS)
+    allowed = (level for level in hierarchy(pieces) if level.into.max() < most)
+    merged = joined(pieces, max(allowed, key=lambda level: level.gain).into)
+    if np.array_equal(merged.labels, fit.labels):
+        return fit
+    return settled(_thawed(merged, fit), to_beat=fit.value if fit.k <= most else -np.inf)
+
+
+def pieces_of(fit: Fit, cut: Cut, count: int) -> Fit:
+    """Cut the groups up, with all that is hidden held where the present groups have it."""
+    own, rows = own_groups(fit), fit.model.rows
+    parts = [p.frozen(groups, own) for p, groups in zip(fit.model.parts, fit.groups, strict=True)]
+    positions = np.hstack(
+        [p.positions(groups) for p, groups in zip(parts, fit.groups, strict=True)]
+    )
+    labels = cut_up(fit.labels, positions, rows, cut, count)
+    model = replace(fit.model, frozen_parts=tuple(parts))
+    groups = tuple(each._replace(freedom=np.inf) for each in fit.groups)
+    return labelled(fit._replace(model=model, groups=groups), labels, guided=False)
+
+
+def _thawed(pieces: Fit, fit: Fit) -> Fit:
+    """Score groups that were made from the pieces of ``fit``, with its hidden values free again."""
+    pairs = zip(pieces.groups, fit.groups, strict=True)
+    groups = tuple(new._replace(freedom=old.freedom) for new, old in pairs)
+    return labelled(pieces._replace(model=fit.model, groups=groups), pieces.labels)
+
+
+def _pruned(fit: Fit, fractional: bool, least: int) -> Fit:
+    """Merge groups for as long as the score rises once the rows have settled again."""
+    least, many_at_once = max(least, fit.model.rows.n_classes), True
+    while fit.k > least:
+        # Groups that are needless together may each look needed, so half are first merged at once.
+        count = (fit.k - least + 1) // 2 if many_at_once else 1
+        (level,) = islice(hierarchy(fit), count, count + 1)
+        fewer = climbed(joined(fit, level.into), fractional, least=least, to_beat=fit.value)
+        if fewer.value > fit.value:
+            fit = fewer
+        elif count > 1:
+            many_at_once = False
+        else:
+            break
+    return fit
+
+
+def _strays(fit: Fit) -> np.ndarray:
+    sizes = np.bincount(fit.labels + 1, fit.model.rows.weights, fit.k + 1)[1:]
+    unknown = np.arange(fit.k) >= fit.model.rows.n_classes
+    return (sizes <= _STRAYS) & (sizes.max() > _STRAYS) & unknown
+
+
+def _without_strays(fit: Fit, task: Task) -> Fit:
+    """If there are no more groups than were asked for, let no stray rows fill their number."""
+    strays = _strays(fit)
+    if fit.k > task.least or not strays.any():
+        return fit
+    largest = np.argmax(fit.sizes[:-1])
+    kept = np.cumsum(~strays) - 1
+    fewer = joined(fit, np.where(strays, kept[largest], kept))
+    return labelled(fewer, fewer.labels)

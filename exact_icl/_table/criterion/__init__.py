@@ -1,0 +1,1 @@
+"""The score of one model with one set of groups. Start with ``fit``."""
