@@ -15,6 +15,8 @@ _BINS = 4, 32
 _LENT = 0.5
 # Past this many columns, which no table or plot has room for, each is ranked by itself.
 _CHOSEN_IN_TURN = 50
+#: Groups are compared on about this many rows.
+RANKED_ROWS = 20_000
 
 
 def sample(z: Ints, size: int) -> Ints:
@@ -26,7 +28,9 @@ def sample(z: Ints, size: int) -> Ints:
     return np.flatnonzero(np.random.default_rng(0).random(len(z)) < chance[z])
 
 
-def rank_columns(columns: Iterable[tuple[Floats, bool]], z: Ints) -> Ints:
+def rank_columns(
+    columns: Iterable[tuple[Floats, bool]], z: Ints, weights: Floats | None = None
+) -> Ints:
     r"""Put columns in order, each the best at parting the groups that earlier ones leave mixed.
 
     A column is its values, with NaN for a gap, and whether they are the codes of categories. If
@@ -37,38 +41,41 @@ def rank_columns(columns: Iterable[tuple[Floats, bool]], z: Ints) -> Ints:
     where :math:`\rho_{jgh}` is the Bhattacharyya coefficient of groups g and h in column j. The
     next column is the one that lowers this most. Ties keep their order.
     """
-    sizes, rows = np.bincount(z), sample(z, 20_000)
+    weights = np.ones(len(z)) if weights is None else weights
+    sizes, rows = np.bincount(z, weights), sample(z, RANKED_ROWS)
     largest = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]
     g, h = np.triu_indices(len(largest), 1)
-    overlaps = np.array(
-        [_overlaps(values[rows], coded, z[rows], largest)[g, h] for values, coded in columns]
+    z, weights = z[rows], weights[rows]
+    alike = np.array(
+        [overlaps(values[rows], coded, z, weights, largest)[g, h] for values, coded in columns]
     )
     mixed = np.sqrt(sizes[largest[g]] * sizes[largest[h]])
-    left, order = list(np.argsort(overlaps @ mixed, kind="stable")), list[int]()
+    left, order = list(np.argsort(alike @ mixed, kind="stable")), list[int]()
     while left and len(order) < _CHOSEN_IN_TURN:
-        order.append(left.pop(int((overlaps @ mixed)[left].argmin())))
-        mixed = mixed * overlaps[order[-1]]
+        order.append(left.pop(int((alike @ mixed)[left].argmin())))
+        mixed = mixed * alike[order[-1]]
     return np.array(order + left, np.intp)
 
 
-def _binned(values: Floats, k: int) -> Ints:
-    count = int(np.clip(np.sqrt(len(values) / k), *_BINS))
-    edges = np.sort(values)[np.arange(1, count) * len(values) // count]
+def _binned(values: Floats, weights: Floats, k: int) -> Ints:
+    count = int(np.clip(np.sqrt(weights.sum() / k), *_BINS))
+    order, steps = np.argsort(values), np.arange(1, count) * weights.sum() / count
+    edges = values[order[np.searchsorted(np.cumsum(weights[order]), steps, "right")]]
     tied = edges[1:][edges[1:] == edges[:-1]]  # a value that fills a bin gets one to itself
     return np.searchsorted(edges, values, "right") + np.searchsorted(tied, values)
 
 
-def _overlaps(values: Floats, coded: bool, z: Ints, groups: Ints) -> Floats:
+def overlaps(values: Floats, coded: bool, z: Ints, weights: Floats, groups: Ints) -> Floats:
     """Return the Bhattacharyya coefficient of each two groups: 1 if alike, and 0 if apart."""
     seen, k = ~np.isnan(values), z.max() + 1
     if not seen.any():
         return np.ones((len(groups),) * 2)
-    codes = values[seen] if coded else _binned(values[seen], len(groups))
+    codes = values[seen] if coded else _binned(values[seen], weights[seen], len(groups))
     bins = np.unique(codes, return_inverse=True)[1]
     width = bins.max() + 1
-    counts = np.bincount(z[seen] * width + bins, minlength=k * width).reshape(k, width)
-    lent = counts + _LENT * width * counts.sum(axis=0) / len(bins)
+    counts = np.bincount(z[seen] * width + bins, weights[seen], k * width).reshape(k, width)
+    lent = counts + _LENT * width * counts.sum(axis=0) / counts.sum()
     roots = np.sqrt(lent / lent.sum(axis=1, keepdims=True))[groups]
     # A gap tells nothing.
-    observed = np.sqrt(counts.sum(axis=1)[groups] / np.bincount(z)[groups])
+    observed = np.sqrt(counts.sum(axis=1)[groups] / np.bincount(z, weights)[groups])
     return 1 - np.outer(observed, observed) * (1 - roots @ roots.T)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Floats, Ints
-from .._support.text import shortened
+from .._support.text import shortened_apart
 from .variables import Variable
 
 NOTHING = "–"
@@ -24,10 +24,19 @@ _IQR = 1.349
 class Line(NamedTuple):
     """One fact about each group."""
 
-    title: str
+    name: str  # it may be shortened
     cells: list[str]
     brief: list[str]  # the same, without the spread
     shifts: Floats | None = None  # from all the rows, in their standard deviations
+    detail: str = ""  # what follows the name, and is never cut
+
+    @property
+    def title(self) -> str:
+        return self.name + self.detail
+
+    def spread(self, g: int) -> str:
+        """Return what a group's cell has beyond its brief form."""
+        return self.cells[g][len(self.brief[g]) :].lstrip(", ")
 
 
 def lines(variable: Variable, sizes: Ints) -> list[Line]:
@@ -39,16 +48,16 @@ def lines(variable: Variable, sizes: Ints) -> list[Line]:
     gaps = 1 - variable.observed / sizes
     if gaps.max() > 1 / 2:  # the figures above then speak for a minority of some group
         cells = [percent(share) for share in gaps]
-        found.append(Line(f"{variable.name} missing", cells, cells))
+        found.append(Line(variable.name, cells, cells, detail=" missing"))
     return found
 
 
 def stacked(variable: Variable, sizes: Ints) -> list[Line]:
     """Return the same lines, with each spread below its median so that more groups fit."""
     found = []
-    for title, cells, brief, _ in lines(variable, sizes):
-        rest = [cell[len(first) :].lstrip(", ") for cell, first in zip(cells, brief, strict=True)]
-        found.append(Line(title, brief, brief))
+    for line in lines(variable, sizes):
+        rest = [line.spread(g) for g in range(len(sizes))]
+        found.append(line._replace(cells=line.brief))
         if any(rest):
             found.append(Line("", rest, rest))
     return found
@@ -63,7 +72,7 @@ def shaded(variable: Variable, most_levels: int) -> list[Line]:
 def shares(variable: Variable, most: int = _MOST_LEVELS) -> list[Line]:
     """Return each group's share of some levels: of one in two, or of those that vary most."""
     counts, observed = variable.counts, variable.observed[:, None]
-    overall = counts.sum(axis=0) / max(observed.sum(), 1)
+    overall = counts.sum(axis=0) / (observed.sum() or 1)
     each = counts / np.where(observed, observed, np.nan)
     varying = np.argsort(-np.nansum(observed * (each - overall) ** 2, axis=0), kind="stable")
     either = variable.quartiles is None and len(variable.levels) == 2
@@ -79,11 +88,25 @@ def tabulated(variable: Variable, sizes: Ints, otherwise: Callable = lines) -> l
     """Count the rows with each level, if there are few levels."""
     if variable.quartiles is not None or len(variable.levels) > _MOST_LEVELS:
         return otherwise(variable, sizes)
-    columns = ([f"{count:,}" for count in counts] for counts in variable.counts.T)
+    columns = ([amount(count) for count in counts] for counts in variable.counts.T)
     return [
         Line(f"{variable.name} = {level}", cells, cells)
         for level, cells in zip(variable.levels, columns, strict=True)
     ]
+
+
+def amount(count: float) -> str:
+    """Write a number of rows. With survey weights it is rounded, but never to none."""
+    return "<1" if 0 < count <= 0.5 else f"{count:,.0f}"
+
+
+def when_measured(variable: Variable) -> str:
+    """Return the words that own up to the special values which a median leaves out."""
+    return f" when not {' or '.join(variable.levels)}" if variable.levels else ""
+
+
+def medians(variable: Variable) -> list[str]:
+    return _numbers(variable).brief
 
 
 def percent(share: float) -> str:
@@ -101,10 +124,10 @@ def _numbers(variable: Variable) -> Line:
     quartiles, overall = variable.quartiles, variable.overall
     assert quartiles is not None
     assert overall is not None
-    cells, medians = map(list, zip(*_written(quartiles), strict=True))
+    cells, brief = map(list, zip(*_written(quartiles), strict=True))
     away = quartiles[:, 1] - overall[1]
     spread = (overall[2] - overall[0]) / _IQR or np.fmax.reduce(np.abs(away)) or 1
-    return Line(variable.name, cells, medians, away / spread)
+    return Line(variable.name, cells, brief, away / spread, when_measured(variable))
 
 
 def _written(quartiles: Floats) -> Iterator[tuple[str, str]]:
@@ -145,15 +168,13 @@ def _number(value: float) -> str:
 
 def _commonest(variable: Variable) -> Line:
     """Name each group's commonest level, and the next too if the first is no majority."""
-    cells, brief = [], []
+    cells, brief, levels = [], [], shortened_apart(variable.levels, _LEVEL_WIDTH)
     for counts, observed in zip(variable.counts, variable.observed, strict=True):
         has_majority = 2 * counts.max() > observed
         top = np.argsort(-counts, kind="stable")[: 1 if has_majority else 2]
-        named = [
-            f"{shortened(variable.levels[i], _LEVEL_WIDTH)} ({percent(counts[i] / observed)})"
-            for i in top
-            if counts[i]
-        ] or [NOTHING]
+        named = [f"{levels[i]} ({percent(counts[i] / observed)})" for i in top if counts[i]] or [
+            NOTHING
+        ]
         cells.append(", ".join(named))
         brief.append(named[0])
     return Line(variable.name, cells, brief)

@@ -6,6 +6,7 @@ import io
 import os
 import platform
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,47 +16,37 @@ from matplotlib.figure import Figure
 from .. import __version__, plotting
 from .._support.files import replacing
 from .._support.text import printable, some_of
-from ..clustering import Clustering, Curve, Uncertainty
+from ..clustering import Clustering, Curve, Stability, Uncertainty
 from ..clustering._access import component_groups, is_joined
-from ..plotting._groups import SIZE
+from ..clustering._main_groups import main_groups
+from ..clustering._result import REPORT_RESAMPLES
+from ..clustering._stability import STABLE, TooFewRows
+from ..plotting._groups import SIZE, draw_groups, view_of
 from ..plotting._joins import joins_size
-from ..plotting._profiles import profile_size
-from .layout import grid, html_table, tag
-from .treatments import model_choices, treatments
-from .variables import contents
+from ..plotting._profiles import draw_profiles, profile_size
+from .as_html import (
+    divided,
+    folded,
+    html_opening,
+    html_subgroups,
+    html_table,
+    html_undivided,
+    main_heading,
+    tag,
+    words_table,
+)
+from .opening import closing
+from .page_style import STYLE
+from .summary import Summary
+from .treatments import treatments
+from .variables import Contents, contents, main_contents, only
 
 # The page may load nothing, whatever a table's cells hold.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
-  max-width: 56rem; margin: 0 auto; padding: 1rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.6rem; margin-bottom: 0; }
-h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #ccc; }
-table { border-collapse: separate; border-spacing: 0; font-size: 0.9rem; overflow-wrap: normal; }
-th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e6e6e6; vertical-align: top; }
-thead th { border-bottom-color: #1b1b1b; }
-tr > :first-child, .words td, .words th { text-align: left; }
-th[scope=row] { font-weight: normal; }
-th[colspan] { padding-top: 1rem; }
-.figures { text-align: right; font-variant-numeric: tabular-nums; }
-.figures tr > :first-child:not([colspan]) { position: sticky; left: 0; background: white;
-  overflow-wrap: anywhere; min-width: 7.5rem; }
-/* A shadow at the right edge, until it is scrolled to, shows that there is more. */
-.wide { background: linear-gradient(white, white) right / 2rem 100% no-repeat local,
-  linear-gradient(to left, #0005, transparent) right / 1rem 100% no-repeat scroll; }
-@media (max-width: 40rem) { table { font-size: 0.8rem; } th, td { padding: 0.2rem 0.3rem; } }
-.words { overflow-wrap: anywhere; }
-.words th { min-width: 7rem; }
-.caption, figcaption { color: #555; font-size: 0.9rem; }
-figure { margin: 1.5rem 0; }
-img { display: block; max-width: 100%; height: auto; }
-pre { background: #f4f4f4; padding: 0.7rem; font-size: 0.85rem; overflow-x: auto; }
-pre.code { white-space: pre-wrap; }
-summary { cursor: pointer; margin: 0.6rem 0; color: #005a8c; }
-"""
-# A picture is drawn at twice the pixels that it is shown at, and never shown below this share of
-# its size: a phone scrolls it instead.
-_PIXELS_PER_INCH, _LEAST_SCALE = 96, 0.55
+# A picture is drawn at twice the pixels that it is shown at.
+_PIXELS_PER_INCH = 96
+# The size in inches of the picture of one main group.
+_SMALL = 5.6, 3.6
 # The folded table of all the variables is left out past this many cells.
 _MOST_CELLS = 20_000
 # Odds of under 3 to 1 are barely worth a mention (Kass and Raftery, 1995).
@@ -68,22 +59,32 @@ def write_report(
     title: str,
     code: str,
     uncertainty: Uncertainty | None,
+    stability: Stability | bool,
 ) -> None:
+    summary = _summary(c, stability)
     sections = {
-        "What the groups are": _groups(c),
-        "Pictures": _pictures(c),
-        **({"How the groups were joined": _joins(c)} if is_joined(c) else {}),
-        "The ICL against K": _curve(c.icl_curve(), is_joined(c)),
-        **({"How sure is K?": _uncertainty(uncertainty)} if uncertainty else {}),
-        "What was done with each column": _columns(c),
-        "To reproduce this": _source(code),
+        "The main groups in figures" if summary.main else "The groups in figures": _figures(
+            summary.main or summary
+        ),
+        "Pictures": _pictures(c, summary.main or summary),
     }
+    if summary.main:
+        sections["The groups within each main group"] = _subgroups(c, summary)
+    if is_joined(c):
+        sections["How the groups were joined"] = _joins(c)
+    if summary.jaccard is not None:
+        sections["How stability was measured"] = _stability()
+    if uncertainty:
+        sections["How sure is K?"] = _uncertainty(uncertainty)
+    sections["The model and its ICL"] = _model(c, summary)
+    sections["What was done with each column"] = _columns(c)
+    sections["To reproduce this"] = _source(code)
     parts = [
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"{tag('title', title)}<style>{_STYLE}</style></head><body><main>",
-        tag("h1", title) + tag("p", c.summary().headline),
+        f"{tag('title', title)}<style>{STYLE}</style></head><body><main>",
+        tag("h1", title) + html_opening(summary),
         *(tag("h2", heading) + "\n".join(content) for heading, content in sections.items()),
         "</main></body></html>\n",
     ]
@@ -91,27 +92,74 @@ def write_report(
         stream.write("\n".join(parts).encode())
 
 
-def _groups(c: Clustering) -> Iterator[str]:
-    summary = c.summary()
-    brief, full = html_table(summary), ""
-    if len(summary.groups) * len(c.columns) <= _MOST_CELLS:
-        full = html_table(c.summary(full=True))
-    yield brief
-    if full not in ("", brief):
-        yield _folded("The whole table", full)
-    yield f"<ul>{''.join(tag('li', note) for note in summary.notes)}</ul>"
+def _summary(c: Clustering, stability: Stability | bool) -> Summary:
+    if stability is not True:
+        return c.summary(stability=stability)
+    try:
+        return c.summary(stability=c.stability(resamples=REPORT_RESAMPLES))
+    except TooFewRows as refusal:  # the rest of the page is still worth having
+        summary = c.summary()
+        return replace(summary, notes=(*summary.notes, str(refusal)))
 
 
-def _pictures(c: Clustering) -> Iterator[str]:
-    used = contents(c).used
-    if used[1:] or used[0].numbers is not None:  # or it would repeat the next
-        yield _figure(c.plot, SIZE, "The rows, marked by their groups.")
+def _figures(summary: Summary) -> Iterator[str]:
+    yield (brief := html_table(summary, False, labelled=True))
+    if _has_room(summary) and (full := html_table(summary, True, labelled=True)) != brief:
+        yield folded("The whole table", full)
+
+
+def _has_room(summary: Summary) -> bool:
+    return len(summary.groups) * len(summary.variables + summary.set_aside) <= _MOST_CELLS
+
+
+def _pictures(c: Clustering, summary: Summary) -> Iterator[str]:
+    found, main, noun = contents(c), main_groups(c), "group"
+    if main is not None:
+        found, noun = main_contents(found, main), "main group"
+    yield _rows(found, SIZE, f"The rows, marked by their {noun}s.")
     yield _figure(
-        partial(plotting.plot_profiles, c),
-        profile_size(c),
-        "Each group's median, or its share of a category. Red is above that of all the rows, and "
-        "blue is below.",
+        partial(draw_profiles, summary),
+        profile_size(summary),
+        f"Each {noun}'s median, or its share of a category. Red is above that of all the rows, "
+        "and blue is below.",
     )
+
+
+def _rows(found: Contents, size: tuple[float, float], caption: str) -> str:
+    """Draw the rows, unless they have no axes to be drawn on."""
+    view = view_of(found)
+    return _figure(partial(draw_groups, found, view), size, caption) if view.axes else ""
+
+
+def _subgroups(c: Clustering, summary: Summary) -> Iterator[str]:
+    yield tag(
+        "p",
+        "The numbers are the labels that the rows were given. High and low now compare a group "
+        "with the others in its main group.",
+    )
+    for name, places in divided(summary).items():
+        yield tag("h3", main_heading(name, places)) + html_subgroups(summary, places)
+        yield _rows(only(contents(c), places), _SMALL, f"The rows of main group {name}.")
+        table = html_table(summary, _has_room(summary), places, labelled=True)
+        yield folded(f"The groups of {name} in figures", table)
+    if undivided := html_undivided(summary):
+        yield tag("h3", "Main groups that are not divided") + undivided
+
+
+def _stability() -> Iterator[str]:
+    yield tag(
+        "p",
+        "Random halves of the rows were clustered from the start, and each result was used to "
+        "label all the rows. A group's stability is its mean Jaccard index with its best match: "
+        "the rows in both, as a share of the rows in either (Hennig, 2007). With few halves, a "
+        f"figure near {STABLE} could fall on either side of it. A group can be stable and still "
+        "be only one end of a long cloud.",
+    )
+
+
+def _model(c: Clustering, summary: Summary) -> Iterator[str]:
+    yield tag("p", " ".join(closing(summary)))
+    yield from _curve(c.icl_curve(), is_joined(c))
 
 
 def _joins(c: Clustering) -> Iterator[str]:
@@ -125,7 +173,8 @@ def _joins(c: Clustering) -> Iterator[str]:
 
 def _curve(curve: Curve, joined: bool) -> Iterator[str]:
     text = (
-        "Higher is better. The other partitions come from merging and splitting the groups that "
+        "The ICL is the score by which the number of groups, K, is chosen. Higher is better. "
+        "The other partitions come from merging and splitting the groups that "
         "were found, under the same model, so a full search could score them higher."
     )
     if joined:
@@ -138,7 +187,7 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
         )
         text += ", or the sample differs from the whole." if curve.n_rows else "."
     yield _figure(partial(plotting.plot_curve, curve), (6.4, 3.2), text)
-    yield _folded("The figures", _block(str(curve)))
+    yield folded("The figures", _block(str(curve)))
 
 
 def _uncertainty(found: Uncertainty) -> Iterator[str]:
@@ -150,11 +199,10 @@ def _uncertainty(found: Uncertainty) -> Iterator[str]:
 
 
 def _columns(c: Clustering) -> Iterator[str]:
-    alike = [[what, some_of(names, 20)] for what, _, names in treatments(c.columns)]
-    yield grid(["treatment", "columns"], alike, "words")
-    yield tag("p", " ".join(f"{what}." for what, _ in model_choices(c)))
-    each = [[column.name, str(column)] for column in c.columns]
-    yield _folded("Column by column", grid(["column", "treatment"], each, "words"))
+    alike = [(what, some_of(names, 20)) for what, _, names in treatments(c.columns)]
+    yield words_table(["treatment", "columns"], alike)
+    each = [(column.name, str(column)) for column in c.columns]
+    yield folded("Column by column", words_table(["column", "treatment"], each))
 
 
 def _source(code: str) -> Iterator[str]:
@@ -172,17 +220,12 @@ def _figure(draw: Callable[..., object], size: tuple[float, float], caption: str
     figure.savefig(image, format="png", dpi=2 * _PIXELS_PER_INCH)
     width = size[0] * _PIXELS_PER_INCH
     return (
-        f'<figure><div style="overflow-x: auto"><img alt="{html.escape(caption)}" '
-        f'width="{width:.0f}" style="min-width: {_LEAST_SCALE * width:.0f}px" '
-        f'src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></div>'
+        f'<figure><img alt="{html.escape(caption)}" width="{width:.0f}" '
+        f'src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
         f"{tag('figcaption', caption)}</figure>"
     )
 
 
-def _block(text: str, attributes: str = 'tabindex="0"') -> str:
+def _block(text: str, attributes: str = "") -> str:
     lines = (html.escape(printable(line)) for line in text.split("\n"))
     return f"<pre {attributes}>" + "\n".join(lines) + "</pre>"
-
-
-def _folded(title: str, content: str) -> str:
-    return f"<details>{tag('summary', title)}{content}</details>"

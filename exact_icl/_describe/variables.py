@@ -1,13 +1,14 @@
 """What the rows of each group hold, column by column, in the table's own units."""
 
+from string import ascii_uppercase
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, is_whole
 from ..clustering import Clustering
-from ..clustering._access import observed_rows
+from ..clustering._access import observed_rows, row_weights
 from ..clustering._readings import Reading, readings
 from .column_ranking import rank_columns
 
@@ -22,13 +23,13 @@ class Variable(NamedTuple):
         Whether the model has it bear on the groups.
     quartiles : ndarray of shape (G, 3), or None
         The lower quartile, the median and the upper quartile of each group's measurements, or NaN
-        if it has none. None for categories.
+        if it has none. Special values are no measurements. None for categories.
     overall : ndarray of shape (3,), or None
         The same for all the groups together.
     levels : tuple of str
         The categories, or the special values among numbers.
     counts : ndarray of shape (G, len(levels))
-        The number of rows with each.
+        The number of rows with each. Here and below, a row counts as its weight.
     observed : ndarray of shape (G,)
         The number of cells that are not missing.
 
@@ -50,13 +51,22 @@ class Variable(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """The rows that have something observed, with the most telling columns first."""
+    """G groups of the rows that have a weight and something observed.
+
+    The most telling columns come first.
+    """
 
     rows: Ints
+    weights: Floats
     labels: Ints  # (G,): those of the groups, then −1 if any row is in the background
+    names: list[str]  # (G,)
     z: Ints  # each row's place among them
     used: list[Reading]
     set_aside: list[Reading]
+
+    @property
+    def sizes(self) -> Ints:
+        return tally(self.z, self.weights, len(self.labels))
 
 
 # Ranking the columns is slow, and a report asks for the same contents several times.
@@ -71,44 +81,100 @@ def contents(c: Clustering) -> Contents:
 
 def _contents(c: Clustering) -> Contents:
     rows = observed_rows(c)
+    rows = rows[row_weights(c)[rows] > 0]
     own = c.labels[rows]
     labels = np.append(c.groups, -1) if (own < 0).any() else c.groups
     z = np.where(own < 0, c.n_clusters, np.searchsorted(c.groups, own))
+    titles = {g: f"{g} {name}" for g, name in c.model.class_names.items()} | {-1: "background"}
+    names = [titles.get(g, str(g)) for g in labels.tolist()]
     columns = list(readings(c, rows))
+    used, set_aside = (
+        [r for r in columns if not r.choice.reason],
+        [r for r in columns if r.choice.reason],
+    )
+    return _ranked(Contents(rows, row_weights(c)[rows], labels, names, z, used, set_aside))
 
+
+def main_contents(found: Contents, main: Ints) -> Contents:
+    """Gather the groups into main groups, which have letters for names. A background stays."""
+    count, background = main.max() + 1, slice(len(main), None)
+    labels = np.append(np.arange(count), found.labels[background])
+    names = [*ascii_uppercase[:count], *found.names[background]]
+    return _ranked(found._replace(labels=labels, names=names, z=np.append(main, count)[found.z]))
+
+
+def only(found: Contents, places: list[int]) -> Contents:
+    """Keep the groups at some places, which are in order, and the columns in use."""
+    kept = np.isin(found.z, places)
+
+    def part(values: Floats | None) -> Floats | None:
+        return None if values is None else values[kept]
+
+    used = [r._replace(numbers=part(r.numbers), codes=part(r.codes)) for r in found.used]
+    names, z = [found.names[g] for g in places], np.searchsorted(places, found.z[kept])
+    rows, weights, labels = found.rows[kept], found.weights[kept], found.labels[places]
+    return _ranked(Contents(rows, weights, labels, names, z, used, []))
+
+
+def _ranked(found: Contents) -> Contents:
     def ranked(some: list[Reading]) -> list[Reading]:
-        return [some[j] for j in rank_columns((r.ranked_by for r in some), z)] if some else []
+        if not some:
+            return []
+        return [some[j] for j in rank_columns((r.ranked_by for r in some), found.z, found.weights)]
 
-    used = ranked([r for r in columns if r.choice.relevant])
-    used += ranked([r for r in columns if not (r.choice.relevant or r.choice.reason)])
-    return Contents(rows, labels, z, used, ranked([r for r in columns if r.choice.reason]))
-
-
-def described(columns: list[Reading], z: Ints) -> tuple[Variable, ...]:
-    order, ends = np.argsort(z, kind="stable"), np.cumsum(np.bincount(z))
-    return tuple(_variable(reading, z, order, ends) for reading in columns)
+    used = ranked([r for r in found.used if r.choice.relevant])
+    used += ranked([r for r in found.used if not r.choice.relevant])
+    return found._replace(used=used, set_aside=ranked(found.set_aside))
 
 
-def _variable(reading: Reading, z: Ints, order: Ints, ends: Ints) -> Variable:
-    (choice, numbers, levels, codes), k = reading, len(ends)
+def tally(places: Ints, weights: Floats, count: int) -> Ints:
+    """Add up the weights at each place. The sums are integers unless some weight is a fraction."""
+    sums = np.bincount(places, weights, count)
+    return sums.astype(np.int64) if is_whole(weights) else sums
+
+
+def described(columns: list[Reading], found: Contents) -> tuple[Variable, ...]:
+    return tuple(_variable(reading, found.z, found.weights) for reading in columns)
+
+
+def _variable(reading: Reading, z: Ints, weights: Floats) -> Variable:
+    choice, numbers, levels, codes = reading.choice, reading.numbers, reading.levels, reading.codes
+    k = z.max() + 1
     counts, quartiles, overall = np.zeros((k, 0), np.intp), None, None
     if codes is not None:
         seen = ~np.isnan(codes)
         cells = z[seen] * len(levels) + codes[seen].astype(np.intp)
-        counts = np.bincount(cells, minlength=k * len(levels)).reshape(k, -1)
+        counts = tally(cells, weights[seen], k * len(levels)).reshape(k, -1)
     observed = counts.sum(axis=1)
     if numbers is not None:
-        observed += np.bincount(z[~np.isnan(numbers)], minlength=k)
-        quartiles, overall = _quartiles(numbers[order], ends), _quartiles(numbers, ends[-1:])[0]
+        seen = ~np.isnan(numbers)
+        observed = observed + tally(z[seen], weights[seen], k)
+        quartiles = quartiles_by_group(numbers, z, weights)
+        overall = quartiles_by_group(numbers, np.zeros_like(z), weights)[0]
     return Variable(choice.name, choice.relevant, quartiles, overall, levels, counts, observed)
 
 
-def _quartiles(values: Floats, ends: Ints) -> Floats:
-    """Return ``np.nanquantile`` of each run of values, which is slow for many short runs."""
-    starts = np.append(0, ends[:-1])
-    values = np.concatenate([np.sort(run) for run in np.split(values, ends[:-1])])  # gaps last
-    last = np.maximum(np.add.reduceat(~np.isnan(values), starts, dtype=np.intp) - 1, 0)
-    part, whole = np.modf(last[:, None] * np.array([0.25, 0.5, 0.75]))
-    below = starts[:, None] + whole.astype(np.intp)
-    above = np.where(part > 0, below + 1, below)
-    return values[below] + part * (values[above] - values[below])
+def quartiles_by_group(values: Floats, z: Ints, weights: Floats) -> Floats:
+    """Return three quartiles for each group, or NaN if it has no value.
+
+    With counts they are those of ``np.nanquantile`` on the rows written out. With survey weights,
+    each is the least value that has its share of the weight at or below it.
+    """
+    result, seen = np.full((z.max() + 1, 3), np.nan), np.flatnonzero(~np.isnan(values))
+    order = seen[np.lexsort((values[seen], z[seen]))]
+    values, passed = values[order], np.append(0, np.cumsum(weights[order]))
+    groups, first, count = np.unique(z[order], return_index=True, return_counts=True)
+    first, end = first[:, None], (first + count)[:, None]
+    total, shares = passed[end] - passed[first], np.array([0.25, 0.5, 0.75])
+
+    def reaching(weight: Floats) -> Floats:
+        """Return the value at which each group's running weight reaches this much."""
+        return values[np.clip(np.searchsorted(passed, passed[first] + weight) - 1, first, end - 1)]
+
+    if is_whole(weights):
+        part, whole = np.modf((total - 1) * shares)
+        below, above = reaching(whole + 1), reaching(whole + 2)
+        result[groups] = below + part * (above - below)
+    else:
+        result[groups] = reaching(total * shares)
+    return result

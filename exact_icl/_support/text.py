@@ -2,6 +2,7 @@
 
 import textwrap
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 #: The width that reports are laid out for.
@@ -65,6 +66,20 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 - most + 1 :]}"
 
 
+def shortened_apart(texts: Sequence[str], most: int) -> list[str]:
+    """Shorten names so that no two read alike.
+
+    Those that would are cut at the end instead of the middle or, failing that, left whole.
+    """
+    short = {text: shortened(text, most) for text in texts}
+    for instead in (lambda text: f"{text[: most - 1]}…", str):
+        readings = Counter(cut.casefold() for cut in short.values())
+        for text, cut in short.items():
+            if cut != text and readings[cut.casefold()] > 1:
+                short[text] = instead(text)
+    return [short[text] for text in texts]
+
+
 def some_of(names: Sequence[object], most: int | None) -> str:
     """List the first few names, and count the rest."""
     if most is None or len(names) <= most + 1:
@@ -72,8 +87,13 @@ def some_of(names: Sequence[object], most: int | None) -> str:
     return f"{some_of(names[:most], None)} and {len(names) - most:,} more"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+def listed(names: Sequence[str]) -> str:
+    """Join names as a sentence does: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"
 
 
 def filled(text: str, indent: str = "") -> str:

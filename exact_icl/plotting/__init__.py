@@ -1,8 +1,9 @@
 """Plots. Each draws on the Matplotlib axes that it is given, or on new ones, and returns them.
 
-Groups differ in marker as well as colour, and the colours are Okabe and Ito's, which
-colour-blind readers can tell apart. In names and labels, a control character or one that the font
-lacks is drawn as its code, and the latter gives one warning that says how to add a font.
+Groups differ in marker as well as colour. The first seven colours are Okabe and Ito's, which
+colour-blind readers can tell apart, and each later group has a new one. In names and labels, a
+control character or one that the font lacks is drawn as its code, and the latter gives one warning
+that says how to add a font.
 """
 
 from ._clusters import plot_clusters, plot_uncertainty

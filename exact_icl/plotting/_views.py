@@ -9,8 +9,9 @@ from scipy import linalg
 from scipy.spatial import KDTree
 
 from .._support.arrays import Floats, Ints
-from .._support.text import shortened
+from .._support.text import shortened_apart
 from ..clustering._readings import Reading
+from ._scales import LINEAR, LOG, Scale, extended
 
 # Pairs are made from this many of the most telling columns, and of the leading directions.
 _CANDIDATES = 4
@@ -24,27 +25,45 @@ _RIDGE = 0.02
 _FAR = 1.0
 # A direction with less of the separation than this shows only the spread of the rows.
 _NO_SEPARATION = 0.005
+# Names are cut to this many characters on an axis, or to fewer where they share one.
+_NAME_WIDTH, _TERM_WIDTH = 50, 20
+_SCALE_NAMES = {"log": "log", "sqrt": "square-root", "cbrt": "cube-root"}
 
 
 class Axis(NamedTuple):
-    values: Floats  # in the column's own units, or their logarithms
+    values: Floats  # on the scale
     title: str
-    log: bool = False
+    scale: Scale = LINEAR
     projected: bool = False
     gaps: bool = False  # whether a projection passed over missing cells
 
 
-def of_column(reading: Reading, rows: Ints) -> Axis:
+def of_columns(readings: Sequence[Reading], rows: Ints) -> list[Axis]:
+    """Return an axis for each column of numbers, on the scale that the model has it on."""
+    names = shortened_apart([reading.choice.name for reading in readings], _NAME_WIDTH)
+    return [_axis(*pair, rows) for pair in zip(readings, names, strict=True)]
+
+
+def _axis(reading: Reading, name: str, rows: Ints) -> Axis:
     assert reading.numbers is not None
-    values, name = reading.numbers[rows], shortened(reading.choice.name, 50)
-    if reading.choice.formula == "log(x)":
-        return Axis(np.log(values), f"{name} (log scale)", log=True)
-    return Axis(values, name)
+    values = measured = reading.numbers[rows]
+    # A zero is drawn even if the model takes it as no measurement, or whole groups could vanish.
+    if has_zeros := "0" in reading.levels:
+        assert reading.codes is not None
+        values = np.where(reading.codes[rows] == reading.levels.index("0"), 0, measured)
+    if reading.scale is None or np.isnan(measured).all():
+        return Axis(values, name)
+    if reading.choice.formula == "log(x)" and not has_zeros:
+        scale = LOG
+    else:
+        scale = extended(reading.scale, measured, has_zeros)
+    kind = _SCALE_NAMES.get(reading.choice.transform, "the model's")
+    return Axis(scale.forward(values), f"{name} ({kind} scale)", scale)
 
 
 def best_view(used: Sequence[Reading], rows: Ints, z: Ints) -> Sequence[Axis]:
     """Return the pair of axes on which most rows have a nearest neighbour of their own group."""
-    numbers = [of_column(r, rows) for r in used[:_PROJECTED] if r.numbers is not None]
+    numbers = of_columns([r for r in used[:_PROJECTED] if r.numbers is not None], rows)
     pairs = list(itertools.combinations(numbers[:_CANDIDATES], 2))
     scores = [_agreement(pair, z) for pair in pairs]
     if len(numbers) == len(used) <= 2 or max(scores, default=0) >= 1 - _CLEARLY_BETTER:
@@ -102,11 +121,11 @@ def _projection(used: Sequence[Reading], rows: Ints, z: Ints) -> list[Axis]:
     directions = linalg.eigh(between + 1e-9 * total @ total, within)[1].T[::-1]
     separation = ((directions @ between) * directions).sum(axis=1)
     shares = separation / separation.sum() if len(sizes) > 1 and separation.any() else np.zeros(b)
-    axes = []
+    axes, short = [], shortened_apart(names, _TERM_WIDTH)
     for i, direction in enumerate(directions[: min(_CANDIDATES, max(2, len(sizes) - 1))]):
         first = np.argsort(-np.abs(direction))[:2]
         direction = direction * np.sign(direction[first[0]])
-        terms = ", ".join("−+"[bool(direction[j] > 0)] + shortened(names[j], 20) for j in first)
+        terms = ", ".join("−+"[bool(direction[j] > 0)] + short[j] for j in first)
         role = f"{shares[i]:.0%} of the separation" if shares[i] > _NO_SEPARATION else "spread only"
         title = f"projection {i + 1} ({role})\nheaviest: {terms}"
         axes.append(Axis(x @ direction, title, projected=True, gaps=bool(np.isnan(columns).any())))
@@ -117,7 +136,7 @@ def _parts(reading: Reading, rows: Ints, z: Ints) -> Iterator[tuple[str, Floats]
     """Yield a column's standardised numbers, and an indicator of each common level."""
     name = reading.choice.name
     if reading.numbers is not None:
-        yield name, _standardised(of_column(reading, rows).values, z)
+        yield name, _standardised(_axis(reading, name, rows).values, z)
     if reading.codes is not None:
         codes = reading.codes[rows]
         levels, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)

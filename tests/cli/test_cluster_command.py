@@ -126,6 +126,9 @@ def test_output_and_model_follow_joined_groups(command, flag, k):
         ("--relevant a --irrelevant a", "in both --relevant and --irrelevant"),
         ("--relevant a --exclude a", "which --exclude or --known leaves out"),
         ("--n-clusters 99", "--n-clusters asks for 99 groups"),
+        ("--combine-by icl", "needs --combine"),
+        ("--combine --combine-by icl", "needs a number of groups"),
+        ("--resamples 5", "needs --stability"),
         ("--report out.pdf", "ends in .html"),
         ("--output survey.csv", "would overwrite the input"),
     ],
@@ -207,3 +210,38 @@ def test_stored_prior_points_to_predict(command):
     Path("a.json").write_text(command("fit", BINARY, "--json")[1])
     assert "exact-icl predict" in flat(command("fit", BINARY, "--prior=a.json")[1])
     assert "exact-icl predict" in flat(command("fit", "--help")[1]).replace("- ", "-")
+
+
+def test_stability_follows_its_flags(command):
+    np.savetxt("two.txt", planted(40, 2, 1)[0])
+    assert "has not been checked" in command("cluster", "two.txt")[1]
+    out = command("cluster", "two.txt", "--stability", "--resamples=2")[1]
+    assert "2 random halves of the rows gave 2 groups each time" in flat(out)
+    assert out.index("Every group") < out.index("ICL") < out.index("The model [")
+
+
+@pytest.mark.external
+@pytest.mark.parametrize(
+    ("flags", "words"), [([], "4 random halves"), (["--no-stability"], "has not been checked")]
+)
+def test_report_has_stability_unless_told_not_to(command, flags, words):
+    np.savetxt("two.txt", planted(40, 2, 1)[0])
+    assert words in command("cluster", "two.txt", "--report=a.html", *flags)[1]
+    assert words in Path("a.html").read_text("utf-8")
+
+
+def test_too_few_rows_for_stability_lose_nothing(command):
+    np.savetxt("few.txt", [0.1, 5.2, 9.3, 20.4])
+    status, out, err = command("cluster", "few.txt", "--n-clusters=3", "--stability")
+    assert (status, out[:8]) == (0, "3 groups")
+    assert "Stability cannot be measured" in err
+
+
+def test_output_has_main_groups_which_are_those_joined_by_icl(command):
+    path = str(FILES.parents[1] / "describe/files/twelve-groups-long-names.csv")
+    command("cluster", path, "--output=all.csv")
+    command("cluster", path, "--output=eight.csv", "--combine=8", "--combine-by=icl")
+    every, eight = pd.read_csv("all.csv"), pd.read_csv("eight.csv")
+    assert (every.cluster.nunique(), set(every.main_group)) == (12, set("ABCDEFGH"))
+    assert len(set(zip(every.main_group, eight.cluster, strict=True))) == 8
+    assert "main_group" not in eight

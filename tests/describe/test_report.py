@@ -2,6 +2,7 @@
 
 import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,12 @@ def test_page_stands_alone_and_users_text_stays_text(tmp_path):
     assert [link[:22] for link in page.links] == ["data:image/png;base64,"] * 3
     for text in f"cluster({MARKUP})", "<u> = <b>&amp;", r'"><i>\x1b', __version__, f"{c.icl:.2f}":
         assert text in page.text
+    assert page.text.index("4 random halves") < page.text.index("ICL")
+
+
+def test_page_is_written_when_stability_cannot_be_measured(tmp_path):
+    cluster([0.1, 5.2, 9.3, 20.4], n_clusters=3).report(tmp_path / "a.html")
+    assert "Stability cannot be measured" in Page(tmp_path / "a.html").text
 
 
 def test_curve_peaks_at_the_planted_groups_and_starts_at_the_icl_of_one():
@@ -117,12 +124,18 @@ def bundled(name, exclude):
 def wide(path):
     x, z = planted(600, 30, 200)
     table = {f"a_long_name_for_measurement_{j}": column for j, column in enumerate(x.T)}
-    cluster(table, known=z, **PLAIN).report(path, code="x" * 300)
+    cluster(table, known=z, **PLAIN).report(path, code="x" * 300, stability=False)
+
+
+def twelve(path):
+    cluster(pd.read_csv(Path(__file__).with_name("files") / "twelve-groups-long-names.csv")).report(
+        path
+    )
 
 
 @pytest.mark.external
 @pytest.mark.parametrize(
-    "write", [bundled("penguins", "species"), bundled("votes", "party"), wide, with_markup]
+    "write", [bundled("penguins", "species"), bundled("votes", "party"), wide, twelve, with_markup]
 )
 def test_page_in_chromium_at_desktop_and_phone_widths(write, tmp_path):
     from playwright.sync_api import sync_playwright
@@ -143,10 +156,10 @@ def test_page_in_chromium_at_desktop_and_phone_widths(write, tmp_path):
             images = page.evaluate(
                 "[...document.images].map(i => [i.naturalWidth, i.width, i.alt])"
             )
-            assert len(images) == 3
+            assert len(images) >= 3
             assert all(natural > shown >= 250 and alt for natural, shown, alt in images)
-            last = page.locator(".figures thead th").last
-            last.scroll_into_view_if_needed()
-            assert 0 <= last.bounding_box()["x"] < width
+            overflowing = "e => e.clientWidth && e.scrollWidth > e.clientWidth + 1"
+            elements = "[...document.querySelectorAll('main *')]"
+            assert page.evaluate(f"{elements}.filter({overflowing}).length") == 0
         browser.close()
     assert events == []

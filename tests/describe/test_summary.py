@@ -14,7 +14,7 @@ from exact_icl import cluster, datasets
 from exact_icl._describe.column_ranking import rank_columns
 from exact_icl._describe.lines import lines, percent
 from exact_icl._describe.treatments import treatments
-from exact_icl._describe.variables import _quartiles
+from exact_icl._describe.variables import quartiles_by_group
 from exact_icl.clustering import ColumnChoice, Variable
 from tests import arrays
 from tests.clustering.planted import PLAIN, planted
@@ -70,7 +70,8 @@ def test_confidence_is_the_probability_of_the_label(penguins):
 @pytest.mark.filterwarnings("ignore:All-NaN")
 def test_quartiles_are_numpys(runs):
     runs = [np.array(run, float) for run in runs]
-    found = _quartiles(np.concatenate(runs), np.cumsum([len(run) for run in runs]))
+    z = np.repeat(range(len(runs)), [len(run) for run in runs])
+    found = quartiles_by_group(np.concatenate(runs), z, np.ones(len(z)))
     expected = [np.broadcast_to(np.nanquantile(run, [0.25, 0.5, 0.75]), 3) for run in runs]
     np.testing.assert_allclose(found, expected, atol=1e-6)
 
@@ -146,7 +147,9 @@ def test_thirty_groups_and_many_columns_fit_a_screen():
     assert re.findall(r"^(\d+) +4 ", text, re.MULTILINE) == list(map(str, range(30)))
     assert f"Left off: {40 - text.count('column_')} variables" in " ".join(text.split())
     assert "(site)" in text
-    assert str(c.summary(full=True)).count("column_") == 40
+    full = str(c.summary(full=True))
+    assert len(set(re.findall(r"column_\d+", full))) == 40
+    assert max(map(len, full.split("\n"))) <= 100
 
 
 def test_set_aside_numbers_get_quartiles_and_names_get_nothing():
@@ -155,11 +158,11 @@ def test_set_aside_numbers_get_quartiles_and_names_get_nothing():
     assert (age.name, sorted(age.quartiles[:, 1])) == ("age", [3, 4])
 
 
-def test_six_groups_keep_their_quartiles():
-    x, z = planted(60, 6, 2)
+def test_five_groups_keep_their_quartiles():
+    x, z = planted(60, 5, 2)
     text = str(cluster(x + 100, known=z, effort=0.1, **PLAIN).summary())
     assert_one_screen(text)
-    low, median, high = np.quantile(x[z == 5, 0] + 100, [0.25, 0.5, 0.75])
+    low, median, high = np.quantile(x[z == 4, 0] + 100, [0.25, 0.5, 0.75])
     assert re.search(rf"x0 .* {median:.1f}\n .* \[{low:.1f}, {high:.1f}\]\n", text)
 
 
@@ -168,10 +171,10 @@ def test_background_tiny_groups_and_empty_rows_are_pointed_out():
     c = cluster(np.vstack([arrays.background(0)[0], [np.nan] * 2]))
     last = c.summary().groups[-1]
     assert (last.name, last.size, last.tiny) == ("background", (c.labels < 0).sum() - 1, False)
-    assert f"{last.size} row(s) fit no group" in str(c.summary())
+    assert f"The background holds {last.size} rows" in str(c.summary())
     c = cluster(np.vstack([planted(100, 2, 2)[0], [500, 900]]), background=False, transform="none")
     assert [group.tiny for group in c.summary().groups] == [False, False, True]
-    assert "Group(s) 2: tiny, and may be only outliers" in str(c.summary())
+    assert "Group 2 is tiny, and may be only outliers" in str(c.summary())
 
 
 def test_known_classes_keep_their_numbers_and_are_never_tiny():

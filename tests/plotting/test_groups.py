@@ -1,13 +1,19 @@
 """The plots of a clustering, judged by the points and cells that they draw."""
 
+from pathlib import Path
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
+from scipy.spatial.distance import pdist
 from sklearn.metrics import silhouette_score
 
 from exact_icl import cluster, datasets
 from exact_icl.plotting import _groups, plot_profiles
+from exact_icl.plotting._scales import extended
+from exact_icl.plotting._style import colour
 from tests.clustering.planted import PLAIN, planted
 
 
@@ -46,8 +52,8 @@ def test_far_rows_gaps_and_sampling_are_owned_up_to(monkeypatch):
     ax = c.plot(columns=[0, 1])
     assert ax.get_xlim()[1] < 25
     assert len(drawn(ax)[0]) == 399
-    assert "1 row(s) with no measurement" in ax.get_title("left")
-    assert "1 far row(s)" in ax.get_title("left")
+    assert "1 row with no measurement" in ax.get_title("left")
+    assert "1 far row" in ax.get_title("left")
     monkeypatch.setattr(_groups, "_MOST_POINTS", 100)
     ax = c.plot()
     assert len(drawn(ax)[0]) < 150
@@ -86,3 +92,42 @@ def test_tiny_tables_can_be_drawn(table):
     ax = cluster(table).plot()
     ax.figure.canvas.draw()
     assert ax.images or ax.collections
+
+
+def test_amounts_with_refunds_are_not_drawn_as_a_smear():
+    table = pd.read_csv(Path(__file__).parents[1] / "describe/files/spend-with-refunds.csv")
+    ax = cluster(table).plot(columns=["spend", "recency"])
+    ax.figure.canvas.draw()
+    points = drawn(ax)[0]
+    assert np.median(points[:, 0]) == pytest.approx(table.spend.median(), rel=0.05)
+    across = (ax.transData + ax.transAxes.inverted()).transform(points)[:, 0]
+    assert stats.iqr(across) > 0.2 > 0.1 > stats.iqr(table.spend) / np.ptp(table.spend)
+
+
+@pytest.mark.parametrize(
+    "scale", [(np.sqrt, np.square), (lambda x: np.log(101 - x), lambda y: 101 - np.exp(y))]
+)
+def test_a_scale_rises_and_is_undone_even_past_the_values(scale):
+    forward, inverse = extended(scale, np.array([0.0, 100.0]))
+    x = np.linspace(-50, 150, 41)
+    assert (np.diff(forward(x)) > 0).all()
+    assert inverse(forward(x)) == pytest.approx(x, abs=1e-9)
+
+
+def test_a_group_of_zeros_is_drawn_beside_a_log_scale():
+    x, z = planted(80, 2, 2)
+    table = {"spend": np.where(z, 0, np.exp(x[:, 0] - x[0, 0] + 5)), "age": x[:, 1]}
+    c = cluster(table, known=z, transform={"spend": "log"}, special={"spend": [0]})
+    ax = c.plot(columns=["spend", "age"])
+    assert ax.collections[1].get_offsets()[:, 0].tolist() == pytest.approx([0] * 40, abs=1e-9)
+    assert ax.get_xticks()[0] == 0
+
+
+def test_no_two_groups_look_alike():
+    assert len({colour(g) for g in range(-1, 200)}) == 201
+    x, z = planted(240, 12, 1)
+    ax = cluster(x, known=z, **PLAIN).plot()
+    fills = [bars.get_facecolor() for bars in ax.patches]
+    assert len(fills) == 12
+    assert pdist(fills).min() > 0.15
+    assert [text.get_text() for text in ax.texts] == list(map(str, range(12)))
