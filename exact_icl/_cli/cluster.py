@@ -14,12 +14,14 @@ import numpy as np
 
 from .._describe.treatments import model_choices, treatments
 from .._support.text import filled, some_of
-from ..clustering import Clustering, cluster
+from ..clustering import Clustering, Stability, cluster
 from ..clustering._access import observed_rows
+from ..clustering._result import REPORT_RESAMPLES, RESAMPLES
+from ..clustering._stability import TooFewRows
 from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
 from . import uncertainty
-from .arguments.cluster import check_flags
+from .arguments.cluster import check_flags, wants_stability
 from .output import headless_plotting, raise_failures, save_each, save_figure
 from .reading import MOST_COLUMNS, read
 
@@ -46,16 +48,20 @@ def run(args: argparse.Namespace) -> int:
     table = _read(args)
     c = _clustered(table, args)
     if args.combine is not False:
-        c = c.combine(args.combine)
-    report = ["\n".join(_choices(c, args)), str(c.summary(full=args.full))]
+        c = c.combine(args.combine, by=args.combine_by or "dip")
+    stability = _stability(c, args)
+    report = [str(c.summary(full=args.full, stability=stability)), "\n".join(_choices(c, args))]
     if found := uncertainty.attempted(args, c.uncertainty):
         report.append(uncertainty.section(str(found)))
     title = f"Groups in {'standard input' if args.file == '-' else Path(args.file).name}"
+    page = partial(
+        c.report, title=title, code=_command(args), uncertainty=found, stability=stability
+    )
     saved = save_each(
         (args.output, lambda path: write_table(path, table, _new_columns(c))),
         (args.save, c.save),
         (args.plot, lambda _: _plot(c, args)),
-        (args.report, partial(c.report, title=title, code=_command(args), uncertainty=found)),
+        (args.report, page),
     )
     print("\n\n".join(filter(None, [*report, saved.account])))
     raise_failures(saved.failures)
@@ -150,6 +156,17 @@ def _with_flags(text: str) -> str:
     )
 
 
+def _stability(c: Clustering, args: argparse.Namespace) -> Stability | bool:
+    if not wants_stability(args):
+        return False
+    resamples = args.resamples or (RESAMPLES if args.stability else REPORT_RESAMPLES)
+    try:
+        return c.stability(resamples=resamples, rng=args.seed, workers=args.workers, progress=True)
+    except TooFewRows as refusal:  # not an error, or the finished search would be lost
+        warnings.warn(_with_flags(str(refusal)), stacklevel=1)
+        return False
+
+
 def _choices(c: Clustering, args: argparse.Namespace) -> Iterator[str]:
     yield "The model [and the flags that overrule it]"
     for what, options, names in treatments(c.columns):
@@ -166,6 +183,8 @@ def _new_columns(c: Clustering) -> dict[str, Any]:
         "cluster": c.labels,
         "probability": np.where(seen, c.confidence, np.nan),
     }
+    if main_of := c.summary().main_of:
+        columns["main_group"] = [main_of.get(label, "") for label in c.labels.tolist()]
     if c.model.class_names:
         columns["class"] = [c.model.class_names.get(label, "") for label in c.labels]
     return columns

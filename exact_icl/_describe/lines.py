@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.arrays import Floats, Ints
 from .._support.text import shortened_apart
-from .variables import Variable
+from .variables import Variable, special_values
 
 NOTHING = "–"
 # More levels than this are not given a line each.
@@ -42,7 +42,7 @@ class Line(NamedTuple):
 def lines(variable: Variable, sizes: Ints) -> list[Line]:
     """Describe a variable in as few lines as will do: most often one."""
     if variable.quartiles is not None:
-        found = [_numbers(variable), *shares(variable)]
+        found = shaded(variable, _MOST_LEVELS)
     else:
         found = shares(variable) if len(variable.levels) <= 2 else [_commonest(variable)]
     gaps = 1 - variable.observed / sizes
@@ -65,8 +65,10 @@ def stacked(variable: Variable, sizes: Ints) -> list[Line]:
 
 def shaded(variable: Variable, most_levels: int) -> list[Line]:
     """Describe a variable in lines that each have shifts."""
-    numbers = [] if variable.quartiles is None else [_numbers(variable)]
-    return numbers + shares(variable, most_levels)
+    if variable.quartiles is None:
+        return shares(variable, most_levels)
+    special = shares(variable, most_levels) if special_values(variable) else []
+    return [_numbers(variable), *special]
 
 
 def shares(variable: Variable, most: int = _MOST_LEVELS) -> list[Line]:
@@ -102,7 +104,8 @@ def amount(count: float) -> str:
 
 def when_measured(variable: Variable) -> str:
     """Return the words that own up to the special values which a median leaves out."""
-    return f" when not {' or '.join(variable.levels)}" if variable.levels else ""
+    special = special_values(variable)
+    return f" when not {' or '.join(special)}" if special else ""
 
 
 def medians(variable: Variable) -> list[str]:

@@ -49,7 +49,8 @@ def closing(summary: "Summary") -> list[str]:
 
 
 def _is_technical(note: str) -> bool:
-    return "ICL" in note
+    """Say whether a note ends on the ICL, rather than on a warning or on advice."""
+    return "ICL" in note.rpartition(". ")[2]
 
 
 def _grouped(summary: "Summary") -> list[int]:

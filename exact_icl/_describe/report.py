@@ -18,6 +18,7 @@ from .._support.files import replacing
 from .._support.text import printable, some_of
 from ..clustering import Clustering, Curve, Stability, Uncertainty
 from ..clustering._access import component_groups, is_joined
+from ..clustering._combine import joined_by
 from ..clustering._main_groups import main_groups
 from ..clustering._result import REPORT_RESAMPLES
 from ..clustering._stability import STABLE, TooFewRows
@@ -38,7 +39,7 @@ from .as_html import (
 from .opening import closing
 from .page_style import STYLE
 from .summary import Summary
-from .treatments import treatments
+from .treatments import model_choices, treatments
 from .variables import Contents, contents, main_contents, only
 
 # The page may load nothing, whatever a table's cells hold.
@@ -163,11 +164,12 @@ def _model(c: Clustering, summary: Summary) -> Iterator[str]:
 
 
 def _joins(c: Clustering) -> Iterator[str]:
+    rule = "the density between them hardly dips" if joined_by(c) == "dip" else "least ICL is lost"
     yield _figure(
         partial(plotting.plot_joins, c),
         joins_size(len(component_groups(c))),
-        "The model's components are joined where the density between them hardly dips. Those that "
-        "meet below the dashed line make one group.",
+        f"The model's components are joined where {rule}. Those that meet below the dashed line "
+        "make one group.",
     )
 
 
@@ -201,6 +203,7 @@ def _uncertainty(found: Uncertainty) -> Iterator[str]:
 def _columns(c: Clustering) -> Iterator[str]:
     alike = [(what, some_of(names, 20)) for what, _, names in treatments(c.columns)]
     yield words_table(["treatment", "columns"], alike)
+    yield tag("p", " ".join(f"{what}." for what, _ in model_choices(c)))
     each = [(column.name, str(column)) for column in c.columns]
     yield folded("Column by column", words_table(["column", "treatment"], each))
 

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.text import counted
 from ..clustering._stability import STABLE, index_text
 from .lines import NOTHING, Line, amount, lines, percent, stacked, tabulated
-from .variables import Variable
+from .variables import Variable, special_values
 
 if TYPE_CHECKING:
     from .summary import Summary
@@ -88,7 +88,7 @@ def caption(summary: "Summary", sheet: Sheet, brief: bool) -> str:
         said.append("The most telling variables come first.")
     if any(variable.quartiles is not None for variable in shown):
         said.append("Numbers are medians." if brief else "Numbers are medians [with quartiles].")
-    if any(variable.levels for variable in used):
+    if any(variable.quartiles is None or special_values(variable) for variable in used):
         said.append("Percentages are of the cells observed.")
     if (idle := sum(not variable.relevant for variable in used)) and len(summary.groups) > 1:
         said.append(f"The model finds the groups without the last {idle} in use.")

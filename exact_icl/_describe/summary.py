@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine.start import tiny_group_sizes
+from .._engine.start import tiny_groups
 from .._support.arrays import Bools, Floats, Ints
 from .._support.text import counted, some_of
 from ..clustering import Clustering
@@ -167,9 +167,8 @@ def _figures(variable: Variable, g: int) -> Iterator[tuple[str, str | None, floa
 
 def summarise(c: Clustering) -> Summary:
     found, main = contents(c), main_groups(c)
-    known = known_classes(c)
-    tiny = np.isin(found.sizes, tiny_group_sizes(c.labels[c.labels >= 0], known))
-    tiny &= (found.labels >= 0) & ~np.isin(found.labels, c.labels[known >= 0])
+    tiny = np.zeros(len(found.labels), bool)
+    tiny[: c.n_clusters] = tiny_groups(c.sizes) & ~np.isin(c.groups, known_classes(c))
     summary = _summary(c, found, np.arange(c.n_clusters), c.confidence, tiny)
     summary = replace(summary, notes=(*c.notes, *_notes(summary.groups)))
     if main is None:

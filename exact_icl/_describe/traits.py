@@ -11,7 +11,7 @@ from .._support.text import listed, shortened_apart
 from ..clustering._readings import Reading
 from .column_ranking import RANKED_ROWS, overlaps, sample
 from .lines import medians, percent, when_measured
-from .variables import Contents, described, quartiles_by_group
+from .variables import Contents, described, is_number, quartiles_by_group
 
 # A reader can keep three traits in mind. They are sought in this many of the most telling columns.
 _MOST_TRAITS, _MOST_COLUMNS = 3, 50
@@ -98,7 +98,7 @@ def _facts(reading: Reading, name: str, found: Contents) -> Iterator[_Fact]:
 def _sets_of_levels(name: str, levels: tuple[str, ...]) -> dict[str, list[int]]:
     """Return the sets of levels that a few words can name, the simplest first."""
     sets = {f"{name} = {level}": [i] for i, level in enumerate(levels)}
-    if all(map(_is_number, levels)):
+    if all(map(is_number, levels)):
         order = sorted(range(len(levels)), key=lambda i: float(levels[i]))
         for place, i in list(enumerate(order))[1:-1]:
             sets[f"{name} of {levels[i]} or more"] = order[place:]
@@ -107,10 +107,6 @@ def _sets_of_levels(name: str, levels: tuple[str, ...]) -> dict[str, list[int]]:
         for i, level in enumerate(levels):
             sets[f"{name} other than {level}"] = [j for j in range(len(levels)) if j != i]
     return sets
-
-
-def _is_number(level: str) -> bool:
-    return level.lstrip("-").replace(".", "", 1).isdecimal()
 
 
 def _of_numbers(reading: Reading, name: str, found: Contents, g: int) -> str:

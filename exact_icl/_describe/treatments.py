@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..clustering._columns import ColumnChoice, _listed
 from ..clustering._result import Clustering
+from .variables import is_number
 
 _TRANSFORMS = {
     "log": "On a log scale",
@@ -58,7 +59,7 @@ def _choices(column: ColumnChoice) -> Iterator[tuple[int, str, tuple[str, ...], 
         yield 2, "Dummies that spell out a factor", ("no-dependence",), ""
     elif column.ordinal:
         yield 2, "Ratings, correlated within a group", ("categorical", "numeric"), ""
-    elif all(map(_is_number, column.levels)):
+    elif all(map(is_number, column.levels)):
         yield 2, "Categories", ("numeric", "ordinal"), ""
     else:
         yield 2, "Categories", (), ""
@@ -89,7 +90,3 @@ def _bringing_back(reason: str) -> tuple[str, ...]:
     if reason.startswith(("a linear", "an ID", "row numbers")):
         return ("numeric",)
     return ()
-
-
-def _is_number(level: str) -> bool:
-    return level.lstrip("-").replace(".", "", 1).isdecimal()

@@ -1,14 +1,14 @@
 """What the rows of each group hold, column by column, in the table's own units."""
 
 from string import ascii_uppercase
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints, is_whole
+from .._support.arrays import Floats, Ints
 from ..clustering import Clustering
-from ..clustering._access import observed_rows, row_weights
+from ..clustering._access import counted_weights
 from ..clustering._readings import Reading, readings
 from .column_ranking import rank_columns
 
@@ -23,11 +23,12 @@ class Variable(NamedTuple):
         Whether the model has it bear on the groups.
     quartiles : ndarray of shape (G, 3), or None
         The lower quartile, the median and the upper quartile of each group's measurements, or NaN
-        if it has none. Special values are no measurements. None for categories.
+        if it has none. A special value is no measurement, unless it is a limit. None for
+        categories, other than ratings that have numbers.
     overall : ndarray of shape (3,), or None
         The same for all the groups together.
     levels : tuple of str
-        The categories, or the special values among numbers.
+        The categories, or the special values that the quartiles leave out.
     counts : ndarray of shape (G, len(levels))
         The number of rows with each. Here and below, a row counts as its weight.
     observed : ndarray of shape (G,)
@@ -48,6 +49,15 @@ class Variable(NamedTuple):
     levels: tuple[str, ...]
     counts: Ints
     observed: Ints
+
+
+def special_values(variable: Variable) -> tuple[str, ...]:
+    """Return the values that a variable's quartiles leave out. A rating's levels are not such."""
+    if variable.overall is None:
+        return ()
+    is_measured = not np.isnan(variable.overall).any()
+    is_rating = is_measured and np.array_equal(variable.counts.sum(axis=1), variable.observed)
+    return () if is_rating else variable.levels
 
 
 class Contents(NamedTuple):
@@ -80,19 +90,42 @@ def contents(c: Clustering) -> Contents:
 
 
 def _contents(c: Clustering) -> Contents:
-    rows = observed_rows(c)
-    rows = rows[row_weights(c)[rows] > 0]
+    weights = counted_weights(c)
+    rows = np.flatnonzero(weights)
     own = c.labels[rows]
     labels = np.append(c.groups, -1) if (own < 0).any() else c.groups
     z = np.where(own < 0, c.n_clusters, np.searchsorted(c.groups, own))
     titles = {g: f"{g} {name}" for g, name in c.model.class_names.items()} | {-1: "background"}
     names = [titles.get(g, str(g)) for g in labels.tolist()]
-    columns = list(readings(c, rows))
+    columns = [_as_measured(reading) for reading in readings(c, rows)]
     used, set_aside = (
         [r for r in columns if not r.choice.reason],
         [r for r in columns if r.choice.reason],
     )
-    return _ranked(Contents(rows, row_weights(c)[rows], labels, names, z, used, set_aside))
+    return _ranked(Contents(rows, weights[rows], labels, names, z, used, set_aside))
+
+
+def _as_measured(reading: Reading) -> Reading:
+    """Put among the numbers what has a place there: a value at a limit, or a numbered rating."""
+    choice, levels, codes = reading.choice, reading.levels, reading.codes
+    if choice.ordinal and all(map(is_number, levels)):
+        places = np.nan_to_num(cast(Floats, codes), nan=-1).astype(np.intp)
+        return Reading(choice, np.array([*map(float, levels), np.nan])[places])
+    if not choice.limits:
+        return reading
+    numbers, kept = cast(Floats, reading.numbers).copy(), list[str]()
+    new_codes = np.full(len(numbers), np.nan)
+    for i, value in enumerate(choice.special):
+        if value in choice.limits:
+            numbers[codes == i] = value
+        else:
+            new_codes[codes == i] = len(kept)
+            kept.append(levels[i])
+    return reading._replace(numbers=numbers, levels=tuple(kept), codes=new_codes if kept else None)
+
+
+def is_number(level: str) -> bool:
+    return level.lstrip("-").replace(".", "", 1).isdecimal()
 
 
 def main_contents(found: Contents, main: Ints) -> Contents:
@@ -127,10 +160,14 @@ def _ranked(found: Contents) -> Contents:
     return found._replace(used=used, set_aside=ranked(found.set_aside))
 
 
+def _are_whole(weights: Floats) -> bool:
+    return not (weights % 1).any()
+
+
 def tally(places: Ints, weights: Floats, count: int) -> Ints:
     """Add up the weights at each place. The sums are integers unless some weight is a fraction."""
     sums = np.bincount(places, weights, count)
-    return sums.astype(np.int64) if is_whole(weights) else sums
+    return sums.astype(np.int64) if _are_whole(weights) else sums
 
 
 def described(columns: list[Reading], found: Contents) -> tuple[Variable, ...]:
@@ -141,14 +178,20 @@ def _variable(reading: Reading, z: Ints, weights: Floats) -> Variable:
     choice, numbers, levels, codes = reading.choice, reading.numbers, reading.levels, reading.codes
     k = z.max() + 1
     counts, quartiles, overall = np.zeros((k, 0), np.intp), None, None
+    is_rating = choice.ordinal and numbers is not None
+    if is_rating:  # it has quartiles, and its levels are counted too
+        levels, codes = choice.levels, np.full(len(z), np.nan)
+        for i, level in enumerate(levels):
+            codes[numbers == float(level)] = i
     if codes is not None:
         seen = ~np.isnan(codes)
         cells = z[seen] * len(levels) + codes[seen].astype(np.intp)
         counts = tally(cells, weights[seen], k * len(levels)).reshape(k, -1)
     observed = counts.sum(axis=1)
-    if numbers is not None:
+    if numbers is not None and not is_rating:
         seen = ~np.isnan(numbers)
         observed = observed + tally(z[seen], weights[seen], k)
+    if numbers is not None:
         quartiles = quartiles_by_group(numbers, z, weights)
         overall = quartiles_by_group(numbers, np.zeros_like(z), weights)[0]
     return Variable(choice.name, choice.relevant, quartiles, overall, levels, counts, observed)
@@ -171,7 +214,7 @@ def quartiles_by_group(values: Floats, z: Ints, weights: Floats) -> Floats:
         """Return the value at which each group's running weight reaches this much."""
         return values[np.clip(np.searchsorted(passed, passed[first] + weight) - 1, first, end - 1)]
 
-    if is_whole(weights):
+    if _are_whole(weights):
         part, whole = np.modf((total - 1) * shares)
         below, above = reaching(whole + 1), reaching(whole + 2)
         result[groups] = below + part * (above - below)

@@ -68,8 +68,3 @@ def keeping_classes(z: Ints, known: Ints) -> Ints:
     unnamed = names < 0
     names[unnamed] = np.setdiff1d(np.arange(len(names)), names)[: unnamed.sum()]
     return names[z]
-
-
-def is_whole(weights: Floats) -> bool:
-    """Say whether weights are counts, as opposed to the fractions of a survey."""
-    return bool(np.all(weights == np.floor(weights)))

@@ -10,6 +10,7 @@ from ._combine import combined
 from ._neighbouring import Curve
 from ._result import Clustering
 from ._saved import load_model
+from ._stability import Stability
 from ._uncertainty import Uncertainty
 
 # The records that ``Clustering.summary`` returns are public here, and defined in a later layer.
@@ -30,6 +31,7 @@ __all__ = [
     "ColumnChoice",
     "Curve",
     "Group",
+    "Stability",
     "Summary",
     "Uncertainty",
     "Variable",

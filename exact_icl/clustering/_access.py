@@ -44,12 +44,17 @@ def row_weights(c: Clustering) -> Floats:
     return c._source.weights.values
 
 
+def counted_weights(c: Clustering) -> Floats:
+    """Return the same weights, with 0 for a row that has nothing observed."""
+    return np.where(c._described, row_weights(c), 0)
+
+
 def weights_are_counts(c: Clustering) -> bool:
     """Say whether a row stands for as many rows as its weight, or is one person in a survey."""
     return c._source.weights.are_counts
 
 
-def reclustered(c: Clustering, weights: Floats, seed: int) -> Ints:
+def reclustered(c: Clustering, weights: Floats, seed: int) -> Clustering:
     """Cluster the same columns with other weights, join the groups as before, and label all."""
     source = c._source
     left_out = {j: "excluded" for j, column in enumerate(c.columns) if column.reason}
@@ -57,9 +62,9 @@ def reclustered(c: Clustering, weights: Floats, seed: int) -> Ints:
     source = source._replace(weights=source.weights._replace(values=weights), options=options)
     again, _ = clustered(source, seed)
     if c._joining is None:
-        return again.labels
+        return again
     k, by = c._joining
-    return again.combine(k and min(k, again.n_clusters), by=by).labels
+    return again.combine(k and min(k, again.n_clusters), by=by)
 
 
 def model_scale(c: Clustering, j: int) -> tuple[Callable, Callable] | None:

@@ -7,7 +7,7 @@ from scipy.special import entr
 
 from .._support.arrays import Floats, Ints
 from ..families._arithmetic import chunks
-from ._access import observed_rows, row_weights
+from ._access import counted_weights
 from ._result import Clustering
 
 # A singular value this small multiplies the noise in some contrast of the groups a hundredfold.
@@ -20,7 +20,7 @@ def relative_entropy(c: Clustering, joined: Ints) -> float | None:
     The classes are sets of groups: ``joined`` has the set of each group, from 0. A background that
     holds any row counts as one more class.
     """
-    weights, sets = _weights(c), np.append(joined, joined.max() + 1)[: _n_classes(c)]
+    weights, sets = counted_weights(c), np.append(joined, joined.max() + 1)[: _n_classes(c)]
     if sets.max() == 0:
         return None
     members = sets[:, None] == np.arange(sets.max() + 1)
@@ -38,7 +38,7 @@ def joined_confidence(c: Clustering, joined: Ints) -> Floats:
 
 
 def bch_weights(c: Clustering) -> Floats:
-    weights, places, n_classes = _weights(c), _places(c), _n_classes(c)
+    weights, places, n_classes = counted_weights(c), _places(c), _n_classes(c)
     places = np.where(weights > 0, places, 0)  # such rows end with zeros, whatever their label
     expected = np.zeros((n_classes, n_classes))  # rows, by their label and then their true class
     for rows, p in _batches(c, n_classes):
@@ -54,20 +54,13 @@ def bch_weights(c: Clustering) -> Floats:
     return weights[:, None] * np.linalg.inv(classification)[places, : c.n_clusters]
 
 
-def _weights(c: Clustering) -> Floats:
-    """Return the rows' weights, with 0 for a row that has nothing observed."""
-    rows, weights = observed_rows(c), np.zeros(len(c.labels))
-    weights[rows] = row_weights(c)[rows]
-    return weights
-
-
 def _places(c: Clustering) -> Ints:
     """Return the place of each row's label among the groups, with K for no group."""
     return np.where(c.labels < 0, c.n_clusters, np.searchsorted(c.groups, c.labels))
 
 
 def _n_classes(c: Clustering) -> int:
-    return c.n_clusters + bool(_weights(c)[c.labels < 0].any())
+    return c.n_clusters + bool(counted_weights(c)[c.labels < 0].any())
 
 
 def _batches(c: Clustering, n_classes: int) -> Iterator[tuple[slice, Floats]]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._support.arrays import Ints
 from ._access import component_groups, known_classes, row_weights
-from ._combine import icl_pairs
+from ._combine import tree_of
 from ._result import Clustering
 
 #: This many groups fit side by side on a page, and can be told apart by colour.
@@ -22,7 +22,7 @@ def main_groups(c: Clustering) -> Ints | None:
     if c.n_clusters <= MOST_MAIN or has_class.sum() > MOST_MAIN:
         return None
     main, place = np.arange(c.n_clusters), np.searchsorted(c.groups, component_groups(c))
-    for pair in icl_pairs(c):
+    for pair in tree_of(c, "icl").pairs:
         both = np.isin(main, main[place[list(pair)]])
         if has_class[both].sum() <= 1:
             main[both] = main[both].min()

@@ -1,6 +1,6 @@
 """The columns of a clustered table, in its own units, as summaries and plots need them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from .._support.arrays import Floats, Ints
 from .._support.frames import Column, is_missing
 from .._table.columns.features import Feature, codes_of, factorised, level_name, ordinary, recorded
+from ._access import model_scale
 from ._columns import ColumnChoice
 from ._result import Clustering
 
@@ -24,6 +25,7 @@ class Reading(NamedTuple):
     numbers: Floats | None
     levels: tuple[str, ...] = ()
     codes: Floats | None = None  # places among the levels
+    scale: tuple[Callable, Callable] | None = None  # the model's transform, and its inverse
 
     @property
     def ranked_by(self) -> tuple[Floats, bool]:
@@ -39,9 +41,9 @@ class Reading(NamedTuple):
 def readings(c: Clustering, rows: Ints) -> Iterator[Reading]:
     """Yield each column that can say something of a group, for distinct ``rows`` in order."""
     which = rows if len(rows) < len(c.labels) else slice(None)  # a slice copies nothing
-    for choice, column in zip(c.columns, c._source.frame.columns, strict=True):
+    for j, (choice, column) in enumerate(zip(c.columns, c._source.frame.columns, strict=True)):
         if not choice.reason:
-            yield _as_modelled(choice, column.values[which])
+            yield _as_modelled(choice, column.values[which])._replace(scale=model_scale(c, j))
         elif column.kind != "dates" and not choice.reason.startswith(_NOT_TABULATED):
             yield from _set_aside(choice, column._replace(values=column.values[which]))
 

@@ -23,6 +23,10 @@ from ._uncertainty import Uncertainty, uncertainty
 
 if TYPE_CHECKING:
     from .._describe.summary import Summary
+    from ._stability import Stability
+
+# A resample costs up to as much as the fit, so a report, which has them unasked, takes only a few.
+RESAMPLES, REPORT_RESAMPLES = 20, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,6 +135,36 @@ class Clustering:
             result[rows] = np.take_along_axis(self._shares(rows), own[rows, None], 1)[:, 0]
         return frozen(result)
 
+    @cached_property
+    def bch_weights(self) -> Floats:
+        r"""Weights for relating the groups to another variable, of shape (n, K).
+
+        Means by label are biased towards each other, since some labels are wrong. The mean of
+        ``y`` in group g without that bias is ``np.average(y, weights=c.bch_weights[:, g])``
+        (Bolck, Croon and Hagenaars, 2004). With labels :math:`z_i`, probabilities
+        :math:`p_{ig}` and row weights :math:`w_i`, row i is :math:`w_i` times row :math:`z_i` of
+        the inverse of the classification matrix
+
+        .. math:: D_{gh} = \sum_{i : z_i = h} w_i p_{ig} \Big/ \sum_i w_i p_{ig}.
+
+        So the row weights are already included. Some weights are negative, and a row with nothing
+        observed has zeros. See :doc:`/howto/outcomes`.
+
+        Raises
+        ------
+        ValueError
+            If the matrix cannot be inverted, because the labels hardly tell some groups apart.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).bch_weights.sum(axis=0).round()
+        array([175.,  97.])
+        """
+        from ._classification import bch_weights  # it imports this module
+
+        return frozen(bch_weights(self))
+
     def _shares(self, rows: slice) -> Floats:
         columns, features = self._source.frame.columns, self.model._features
         known = np.isin(self._source.known[rows], self.groups)
@@ -158,16 +192,20 @@ class Clustering:
 
         return summarise(self)
 
-    def summary(self, *, full: bool = False) -> "Summary":
+    def summary(self, *, full: bool = False, stability: "Stability | bool" = False) -> "Summary":
         """Say what the rows of each group hold, in the table's own units.
 
-        Columns that were left out with ``exclude`` are tabulated against the groups.
+        It opens with a few plain sentences, and ends with the ICL. Columns that were left out with
+        ``exclude`` are tabulated against the groups.
 
         Parameters
         ----------
         full : bool
-            Whether it prints every variable and group, and not only what fits on a screen. Its
-            records always hold them all.
+            Whether it prints every variable, and not only the most telling. Its records always
+            hold them all.
+        stability : Stability or bool
+            What :meth:`stability` returned, or True to call it, so as to say which groups are
+            stable.
 
         Returns
         -------
@@ -178,20 +216,72 @@ class Clustering:
         >>> from exact_icl import cluster
         >>> mass = [3.1, 3.4, 2.9, 3.3, 3.0, 9.2, 9.9, 9.5, 9.4]
         >>> cluster({"mass": mass, "site": list("aaaabbbbb")}, exclude="site").summary()
-        2 groups in 9 rows. The exact ICL is ...
+        2 groups in 9 rows.
+          Group 0 (5 rows, 56%) has low mass (about 3.10).
+          Group 1 (4 rows, 44%) has high mass (about 9.45).
+        The stability of the groups has not been checked.
         <BLANKLINE>
-        group                     0                  1
-        rows                5 (56%)            4 (44%)
+        group                             0                  1
+        rows                        5 (56%)            4 (44%)
+        mean probability               1.00               1.00
         <BLANKLINE>
-        mass      3.10 [3.00, 3.30]  9.45 [9.35, 9.60]
+        mass              3.10 [3.00, 3.30]  9.45 [9.35, 9.60]
         <BLANKLINE>
         Set aside, and not used to find the groups
-        site = a                  4                  0
-        site = b                  1                  4
+        site = a                          4                  0
+        site = b                          1                  4
         <BLANKLINE>
         Numbers are medians [with quartiles].
+        <BLANKLINE>
+        The relative entropy is ...
         """
-        return replace(self._summary, _full=full)
+        from .._describe.summary import with_stability
+
+        summary = replace(self._summary, _full=full)
+        if stability is False:
+            return summary
+        return with_stability(summary, self.stability() if stability is True else stability)
+
+    def stability(
+        self,
+        *,
+        resamples: int = RESAMPLES,
+        rng: Seed = 0,
+        workers: Workers = 1,
+        progress: bool = False,
+    ) -> "Stability":
+        r"""Measure how well each group comes back when random halves of the rows are clustered.
+
+        Each half is clustered from the start with the same options, joined as this clustering was,
+        and used to label all the rows. A group :math:`A` then scores the Jaccard index of its best
+        match, :math:`\max_B |A \cap B| / |A \cup B|` (Hennig, 2007). Rows whose class is known are
+        in every resample. See :doc:`/howto/stability`.
+
+        Parameters
+        ----------
+        resamples : int
+            The number of halves. Each can take as long as the clustering did.
+        rng, workers, progress
+            As in :func:`~exact_icl.fit`. The result does not depend on ``workers``.
+
+        Returns
+        -------
+        Stability
+
+        Raises
+        ------
+        ValueError
+            If half of the rows are too few for the options, such as ``n_clusters``.
+
+        Examples
+        --------
+        >>> from exact_icl import cluster, datasets
+        >>> cluster(datasets.load("faithful").x).stability(resamples=2).jaccard > 0.9
+        array([ True,  True])
+        """
+        from ._stability import stability  # it imports this module
+
+        return stability(self, resamples, rng, workers, progress)
 
     def plot(self, *, columns: Keys = None, ax: Any = None) -> Any:
         """Draw the groups, with :func:`~exact_icl.plotting.plot_groups`, and return the axes.
@@ -261,10 +351,12 @@ class Clustering:
         title: str = "Clustering",
         code: str | None = None,
         uncertainty: Uncertainty | None = None,
+        stability: "Stability | bool" = True,
     ) -> None:
         """Write one HTML page, which needs no other file and no network.
 
-        It holds the summary, the pictures, the ICL against K, and what was done with each column.
+        It holds the summary, the groups' stability, the pictures, the ICL against K, and what was
+        done with each column.
 
         Parameters
         ----------
@@ -277,6 +369,9 @@ class Clustering:
             :func:`~exact_icl.cluster`, with its options and seed.
         uncertainty : Uncertainty, optional
             From :meth:`uncertainty`, to add to the page.
+        stability : Stability or bool
+            What :meth:`stability` returned, or False to leave it out. By default four halves are
+            clustered, which takes up to about four times as long as the clustering did.
 
         Examples
         --------
@@ -290,7 +385,7 @@ class Clustering:
         """
         from .._describe.report import write_report  # it loads Matplotlib
 
-        write_report(path, self, title, code or self._call, uncertainty)
+        write_report(path, self, title, code or self._call, uncertainty, stability)
 
     def combine(self, k: int | None = None, *, by: str = "dip") -> "Clustering":
         """Join groups until ``k`` are left, with :func:`combined`. The default chooses k.

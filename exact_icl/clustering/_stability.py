@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from .._support.arrays import Floats, Ints, Seed, frozen, is_whole
+from .._support.arrays import Floats, Ints, Seed, frozen
 from .._support.checks import as_count
 from .._support.parallel import Workers, draw_seeds, run_all
 from .._support.text import aligned, counted, filled, listed
-from ._access import known_classes, observed_rows, reclustered, row_weights
+from ._access import counted_weights, known_classes, reclustered, weights_are_counts
 from ._main_groups import main_labels
 from ._result import Clustering
 
@@ -111,9 +111,8 @@ def _resampled(
 ) -> tuple[int, Floats, Floats | None]:
     """Return one resample's K, and the indices of the groups and of the main groups."""
     deal, side, seed = task
-    rows, weights = observed_rows(c), np.zeros(len(c.labels))
-    weights[rows] = row_weights(c)[rows]
-    half = halves(weights, np.random.default_rng(deal))[side]
+    weights = counted_weights(c)
+    half = halves(weights, weights_are_counts(c), np.random.default_rng(deal))[side]
     half = np.where(known_classes(c) >= 0, weights, half)  # or a class could be lost
     try:
         again = reclustered(c, half, seed)
@@ -129,19 +128,19 @@ def _resampled(
     return again.n_clusters, best_jaccard(c.labels, again.labels, weights), of_main
 
 
-def halves(weights: Floats, rng: Generator) -> tuple[Floats, Floats]:
+def halves(weights: Floats, are_counts: bool, rng: Generator) -> tuple[Floats, Floats]:
     """Deal the rows into two halves, and return the weights of each.
 
     No row is repeated, as it would be in a bootstrap, for copies pass for a tight group. A count
     is dealt unit by unit, as its rows would be. A survey weight goes whole to one side.
     """
-    units = weights.astype(np.int64) if is_whole(weights) else (weights > 0).astype(np.int64)
+    units = (np.ceil(weights) if are_counts else weights > 0).astype(np.int64)
     if units.sum() < _MOST_DEALT:
         dealt = rng.multivariate_hypergeometric(units, units.sum() // 2)
     else:
         dealt = rng.binomial(units, 0.5)
-    first = dealt * (weights / np.maximum(units, 1))
-    return first, weights - first
+    each = weights / np.maximum(units, 1)
+    return dealt * each, (units - dealt) * each
 
 
 def best_jaccard(labels: Ints, others: Ints, weights: Floats) -> Floats:

@@ -3,10 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._support.arrays import Floats
 from .._support.text import counted
 from ..clustering import Clustering
 from ..clustering._access import component_groups
-from ..clustering._combine import EMPTY, GAP, Tree, tree_of
+from ..clustering._combine import EMPTY, GAP, Tree, joined_by, tree_of
 from ._style import axes_or_new, colour
 
 _SHARES = {"100%": 1, "50%": 0.5, "20%": 0.2, "5%": 0.05, "1%": 0.01, "0.1% or less": 0.001}
@@ -18,7 +19,8 @@ def plot_joins(c: Clustering, *, ax: Axes | None = None) -> Axes:
     """Draw the tree that :func:`~exact_icl.clustering.combined` cuts.
 
     Each leaf is a component, labelled with its group in ``c``. Branches meet at the density
-    between them, as a share of the lower peak. Known classes never meet.
+    between them, as a share of the lower peak. If ``c`` was joined by the ICL, they meet at the
+    ICL that has been lost so far. Known classes never meet.
 
     Parameters
     ----------
@@ -38,14 +40,14 @@ def plot_joins(c: Clustering, *, ax: Axes | None = None) -> Axes:
     >>> plot_joins(cluster(datasets.load("faithful").x)).get_legend().get_texts()[0].get_text()
     'the default cut: 2 groups'
     """
-    tree, labels = tree_of(c), component_groups(c)
+    labels = component_groups(c)
     count = len(labels)
     made = count - c.n_clusters
+    by = joined_by(c) if made else "dip"
+    tree = tree_of(c, by)
     n_joins = made or tree.natural_joins()
     axes = axes_or_new(ax, size=joins_size(count))
-    # Joins across empty space are stacked in their order, so that a cut can pass between them.
-    deep = tree.depths > EMPTY
-    heights = np.where(deep, EMPTY + (np.cumsum(deep) - 1) / max(deep.sum(), 3), tree.depths)
+    heights, ticks, measure = _dips(tree) if by == "dip" else _losses(tree)
     leaves = _leaves(tree, count)
     tips = np.column_stack([np.argsort(leaves), np.full(count, -0.3)])
     for step, ((g, h), y) in enumerate(zip(tree.pairs, heights, strict=True)):
@@ -63,11 +65,27 @@ def plot_joins(c: Clustering, *, ax: Axes | None = None) -> Axes:
     axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     small = {"rotation": 90, "fontsize": 8} if count > _MANY else {}
     axes.set_xticks(range(count), labels[leaves].tolist(), **small)
-    axes.set_yticks(np.log(1 / np.array([*_SHARES.values()])), [*_SHARES])
+    axes.set_yticks(list(ticks.values()), list(ticks))
     axes.set(xlim=(-0.7, count - 0.3), ylim=(-0.3, top))
     axes.set_xlabel("component, by its group" if made else "group")
-    axes.set_ylabel("density in the dip, over the lower peak")
+    axes.set_ylabel(measure)
     return axes
+
+
+def _dips(tree: Tree) -> tuple[Floats, dict[str, float], str]:
+    """Return the height of each join, the heights of the ticks, and the axis's title."""
+    # Joins across empty space are stacked in their order, so that a cut can pass between them.
+    deep = tree.depths > EMPTY
+    heights = np.where(deep, EMPTY + (np.cumsum(deep) - 1) / max(deep.sum(), 3), tree.depths)
+    ticks = {text: -np.log(share) for text, share in _SHARES.items()}
+    return heights, ticks, "density in the dip, over the lower peak"
+
+
+def _losses(tree: Tree) -> tuple[Floats, dict[str, float], str]:
+    """Return the same for joins by the ICL, whose losses span powers of ten."""
+    losses = [0, *(10**power for power in range(1, len(f"{tree.depths[-1]:.0f}") + 1))]
+    ticks = {f"{loss:,}": np.log1p(loss) for loss in losses}
+    return np.log1p(tree.depths), ticks, "ICL lost so far"
 
 
 def joins_size(count: int) -> tuple[float, float]:

@@ -127,7 +127,6 @@ def test_output_and_model_follow_joined_groups(command, flag, k):
         ("--relevant a --exclude a", "which --exclude or --known leaves out"),
         ("--n-clusters 99", "--n-clusters asks for 99 groups"),
         ("--combine-by icl", "needs --combine"),
-        ("--combine --combine-by icl", "needs a number of groups"),
         ("--resamples 5", "needs --stability"),
         ("--report out.pdf", "ends in .html"),
         ("--output survey.csv", "would overwrite the input"),

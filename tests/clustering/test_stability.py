@@ -30,7 +30,7 @@ def test_index_is_that_of_the_rows_written_out(rows):
 
 @given(st.lists(st.integers(0, 50), min_size=1))
 def test_counts_are_dealt_unit_by_unit(counts):
-    first, second = halves(np.array(counts, float), np.random.default_rng(0))
+    first, second = halves(np.array(counts, float), True, np.random.default_rng(0))
     assert (first + second).tolist() == counts
     assert first.sum() == sum(counts) // 2
     assert all(count >= 0 and count.is_integer() for count in [*first, *second])
@@ -38,13 +38,13 @@ def test_counts_are_dealt_unit_by_unit(counts):
 
 @pytest.mark.parametrize("count", [1e4, 1e12])
 def test_a_large_count_is_split(count):
-    first, _ = halves(np.full(3, count), np.random.default_rng(0))
+    first, _ = halves(np.full(3, count), True, np.random.default_rng(0))
     assert first == pytest.approx(np.full(3, count / 2), abs=5 * np.sqrt(count / 4))
 
 
 def test_a_survey_weight_goes_whole_to_one_half():
     weights = np.append(np.random.default_rng(0).uniform(0.1, 3, 40), 0)
-    first, second = halves(weights, np.random.default_rng(0))
+    first, second = halves(weights, False, np.random.default_rng(0))
     assert np.array_equal(np.maximum(first, second), weights)
     assert np.count_nonzero(first) == np.count_nonzero(second) == 20
 

@@ -60,9 +60,30 @@ def test_entropy_and_mean_probabilities_are_scipys():
     assert c.combine(1).summary().entropy is None
 
 
+def test_a_median_counts_the_values_at_a_limit():
+    table = pd.read_csv(FILES / "zeros-median.csv")
+    c = cluster(table, special={"starts": [0]}, limits=True, known=(table.minutes > 800) * 1)
+    (starts,) = (variable for variable in c.summary().variables if variable.name == "starts")
+    assert starts.quartiles[:, 1].tolist() == table.starts.groupby(c.labels).median().tolist()
+    assert re.search(r"^starts +0 ", str(c.summary()), re.MULTILINE)
+
+
+def test_ratings_have_medians_and_keep_their_counts():
+    rng, z = np.random.default_rng(0), np.arange(200) % 2
+    table = pd.DataFrame(rng.integers(1, 8, (200, 2)) + 4 * z[:, None], columns=["p", "q"])
+    summary = cluster(table, ordinal=["p", "q"], known=z, n_clusters=2).summary()
+    for variable in summary.variables:
+        column = table[variable.name]
+        assert variable.quartiles[:, 1].tolist() == column.groupby(z).median().tolist()
+        expected = pd.crosstab(z, column)[list(map(int, variable.levels))]
+        assert variable.counts.tolist() == expected.to_numpy().tolist()
+    assert "when not" not in str(summary)
+    assert summary.traits[1].startswith("high")
+
+
 def test_a_median_that_leaves_out_zeros_says_so():
     table = pd.read_csv(FILES / "zeros-median.csv")
-    c = cluster(table, special={"starts": [0]})
+    c = cluster(table, special={"starts": [0]}, limits=False)
     line = re.search(r"^starts when not 0 +(\d+) \[.*\] +(\d+) ", str(c.summary()), re.MULTILINE)
     expected = table.starts.where(table.starts != 0).groupby(c.labels).median()
     assert list(map(int, line.groups())) == pytest.approx(expected.tolist(), abs=0.5)

@@ -116,7 +116,9 @@ def test_special_values_and_codes_stay_out_of_the_quartiles():
     x, z = planted(300, 2, 2)
     x = x + 20
     x[::3, 0], x[::7, 1] = 0, -999
-    c = cluster({"dose": x[:, 0], "level": x[:, 1]}, known=z, n_clusters=2, transform="none")
+    c = cluster(
+        {"dose": x[:, 0], "level": x[:, 1]}, known=z, n_clusters=2, transform="none", limits=False
+    )
     found = {variable.name: variable for variable in c.summary().variables}
     for g, rows in enumerate([x[z == 0], x[z == 1]]):
         assert found["dose"].quartiles[g, 1] == np.median(rows[rows[:, 0] != 0, 0])

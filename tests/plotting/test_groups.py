@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 from sklearn.metrics import silhouette_score
 
 from exact_icl import cluster, datasets
-from exact_icl.plotting import _groups, plot_profiles
+from exact_icl.plotting import _groups, plot_joins, plot_profiles
 from exact_icl.plotting._scales import extended
 from exact_icl.plotting._style import colour
 from tests.clustering.planted import PLAIN, planted
@@ -121,6 +121,14 @@ def test_a_group_of_zeros_is_drawn_beside_a_log_scale():
     ax = c.plot(columns=["spend", "age"])
     assert ax.collections[1].get_offsets()[:, 0].tolist() == pytest.approx([0] * 40, abs=1e-9)
     assert ax.get_xticks()[0] == 0
+
+
+def test_joins_by_the_icl_are_drawn_at_the_icl_that_is_lost():
+    c = cluster(planted(90, 3, 2)[0], **PLAIN)
+    ax = plot_joins(c.combine(2, by="icl"))
+    heights = [line.get_ydata()[1] for line in ax.lines[:2]]
+    assert ax.get_ylabel() == "ICL lost so far"
+    assert heights[0] < ax.lines[-1].get_ydata()[0] < heights[1]
 
 
 def test_no_two_groups_look_alike():

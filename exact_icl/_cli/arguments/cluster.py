@@ -73,6 +73,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help="then join groups that touch, like the pieces of a ring; K is chosen unless given",
     )
+    add(
+        "--combine-by",
+        choices=("dip", "icl"),
+        help="join by the dip in density (the default), or by the least loss in ICL",
+    )
     add_seed_and_workers(group)
 
     group = parser.add_argument_group("output")
@@ -81,7 +86,18 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="HTML", help="write a page with the summary and pictures")
     add("--save", type=Path, metavar="MODEL", help="write the model as JSON, for exact-icl predict")
     add_plot_flags(group, ("groups", "profiles", "icl", "joins"))
-    add("--full", action="store_true", help="print every variable and group, not just a screenful")
+    add("--full", action="store_true", help="print every variable, not just the most telling")
+    add(
+        "--stability",
+        action=argparse.BooleanOptionalAction,
+        help="see if the groups come back in halves of the rows (default: with --report)",
+    )
+    add(
+        "--resamples",
+        type=whole(1),
+        metavar="N",
+        help="the number of halves (default: 20 with --stability, and 4 with --report alone)",
+    )
     add_uncertainty_flags(group)
 
 
@@ -89,10 +105,18 @@ def check_flags(args: argparse.Namespace) -> None:
     """Refuse what cannot work, before any time goes into the search."""
     check_uncertainty(args)
     check_plot(args)
+    if args.combine_by and args.combine is False:
+        raise ValueError("--combine-by needs --combine, as in --combine 6 --combine-by icl.")
+    if args.resamples and not wants_stability(args):
+        raise ValueError("--resamples needs --stability.")
     if args.report and args.report.suffix.lower() not in (".html", ".htm"):
         raise ValueError("--report needs a name that ends in .html.")
     outputs = {f"--{name}": getattr(args, name) for name in ("output", "report", "save", "plot")}
     check_destinations(outputs, [args.file])
+
+
+def wants_stability(args: argparse.Namespace) -> bool:
+    return bool(args.report) if args.stability is None else args.stability
 
 
 def _for_columns(convert: Callable[[str], Any]) -> Callable[[str], tuple[str, Any]]:
