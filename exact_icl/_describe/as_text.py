@@ -1,12 +1,14 @@
 """A summary laid out for a terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._support.text import aligned, filled, fits, on_its_side, shortened_apart
+from ..clustering._main_groups import MOST_MAIN
 from .lines import Line, lines, stacked, tabulated
 from .opening import closing, opening
 from .sheet import SET_ASIDE, Sheet, caption, sheet_of, subgroups
@@ -30,25 +32,27 @@ def as_text(summary: "Summary") -> str:
         parts += ["The groups within each main group", *_subgroups(summary)]
     else:
         parts += _table(summary, summary._full)
-    return "\n\n".join(filter(None, [*parts, filled(" ".join(closing(summary)))]))
+    return "\n\n".join(filter(None, [*parts, "\n".join(map(filled, closing(summary)))]))
 
 
 def _table(summary: "Summary", full: bool) -> list[str]:
-    """Give each group a column, ever narrower until they fit; or failing that, a row."""
+    """Give each group a column, ever narrower until they fit; or if there are many, a row."""
     places = range(len(summary.groups))
     if full:
-        return _in_blocks(summary, places)
+        return _in_blocks(summary, places, full=True)
     for form, brief in [(lines, False), (stacked, False), (lines, True)]:
         sheet = sheet_of(summary, False, form, partial(tabulated, otherwise=form))
         if fits(table := _upright(sheet, places, brief)):
             return [table, filled(caption(summary, sheet, brief))]
+    if len(places) <= MOST_MAIN + 1:  # with a background
+        return _in_blocks(summary, places, full=False)
     return _sideways(summary, places)
 
 
 def _subgroups(summary: "Summary") -> list[str]:
     places = [g for some in subgroups(summary).values() for g in some]
     if summary._full:
-        return _in_blocks(summary, places)
+        return _in_blocks(summary, places, full=True)
     return _sideways(summary, places)
 
 
@@ -61,20 +65,15 @@ def _sheet(summary: "Summary", full: bool) -> Sheet:
     return sheet._replace(head=[Line("main", names, names), *sheet.head])
 
 
-def _in_blocks(summary: "Summary", places: Sequence[int]) -> list[str]:
-    """Give every line of every group, in as many tables as it takes."""
-    sheet = _sheet(summary, full=True)
-
-    def blocks() -> Iterator[Sequence[int]]:
-        start = 0
-        for end in range(1, len(places)):
-            if not fits(_upright(sheet, places[start : end + 1], False)):
-                yield places[start:end]
-                start = end
-        yield places[start:]
-
-    tables = [_upright(sheet, block, False) for block in blocks()]
-    return [*tables, filled(caption(summary, sheet, False))]
+def _in_blocks(summary: "Summary", places: Sequence[int], full: bool) -> list[str]:
+    """Give each group a column, in as many tables as it takes."""
+    sheet, starts = _sheet(summary, full), [0]
+    for end in range(1, len(places)):
+        if not fits(_upright(sheet, places[starts[-1] : end + 1], not full)):
+            starts.append(end)
+    blocks = [places[start:end] for start, end in pairwise([*starts, len(places)])]
+    tables = [_upright(sheet, block, not full) for block in blocks]
+    return [*tables, filled(caption(summary, sheet, not full))]
 
 
 def _rows(some: list[Line], places: Sequence[int], brief: bool, width: int) -> list[list[str]]:

@@ -23,8 +23,8 @@ class Variable(NamedTuple):
         Whether the model has it bear on the groups.
     quartiles : ndarray of shape (G, 3), or None
         The lower quartile, the median and the upper quartile of each group's measurements, or NaN
-        if it has none. A special value is no measurement, unless it is a limit. None for
-        categories, other than ratings that have numbers.
+        if it has none. A special value that may mean "none" or "unknown" is no measurement. None
+        for categories, other than ratings that have numbers.
     overall : ndarray of shape (3,), or None
         The same for all the groups together.
     levels : tuple of str
@@ -106,17 +106,22 @@ def _contents(c: Clustering) -> Contents:
 
 
 def _as_measured(reading: Reading) -> Reading:
-    """Put among the numbers what has a place there: a value at a limit, or a numbered rating."""
+    """Put among the numbers what has a place there, so that a median is that of all the rows.
+
+    That is a numbered rating, a value at a limit, and a special value that cannot mean "none" or
+    "unknown", since it is positive and below some measurement.
+    """
     choice, levels, codes = reading.choice, reading.levels, reading.codes
     if choice.ordinal and all(map(is_number, levels)):
         places = np.nan_to_num(cast(Floats, codes), nan=-1).astype(np.intp)
         return Reading(choice, np.array([*map(float, levels), np.nan])[places])
-    if not choice.limits:
+    if not choice.special or reading.numbers is None:
         return reading
-    numbers, kept = cast(Floats, reading.numbers).copy(), list[str]()
+    numbers, kept = reading.numbers.copy(), list[str]()
     new_codes = np.full(len(numbers), np.nan)
     for i, value in enumerate(choice.special):
-        if value in choice.limits:
+        is_amount = value > 0 and (reading.numbers > value).any()
+        if is_amount or value in choice.limits:
             numbers[codes == i] = value
         else:
             new_codes[codes == i] = len(kept)

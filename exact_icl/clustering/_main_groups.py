@@ -36,9 +36,6 @@ def main_groups(c: Clustering) -> Ints | None:
     return np.argsort(np.argsort(-sizes, kind="stable"))[main]
 
 
-def main_labels(c: Clustering) -> Ints | None:
+def main_labels(c: Clustering, main: Ints) -> Ints:
     """Return the main group of each row, or −1 for a row in no group."""
-    main = main_groups(c)
-    if main is None:
-        return None
     return np.where(c.labels < 0, -1, main[np.searchsorted(c.groups, c.labels)])

@@ -12,7 +12,7 @@ from .._support.checks import as_count
 from .._support.parallel import Workers, draw_seeds, run_all
 from .._support.text import aligned, counted, filled, listed
 from ._access import counted_weights, known_classes, reclustered, weights_are_counts
-from ._main_groups import main_labels
+from ._main_groups import main_groups, main_labels
 from ._result import Clustering
 
 #: A group is called stable from this mean Jaccard index, as in Hennig's work.
@@ -42,15 +42,15 @@ class Stability:
     n_clusters : ndarray of shape (R,)
         The number of groups in each resample.
     main_jaccard : ndarray of shape (8,), or None
-        The mean index of each main group, if the summary has those. A resample's groups are
-        gathered into main groups in the same way.
+        The mean index of each main group, if the summary has those. One that holds several groups
+        may also be matched with a resample's main groups.
 
     Examples
     --------
-    >>> from exact_icl import cluster, datasets
-    >>> found = cluster(datasets.load("faithful").x).stability(resamples=2)
-    >>> found.by_resample.shape, found.n_clusters
-    ((2, 2), array([2, 2]))
+    >>> from exact_icl import cluster
+    >>> found = cluster([0.1, 0.9, 1.2, 2.4, 19.3, 20.1, 21.6, 22.0]).stability(resamples=3)
+    >>> found.jaccard.shape, found.by_resample.shape
+    ((2,), (3, 2))
     """
 
     groups: Ints
@@ -95,7 +95,7 @@ def stability(
     deals, seeds = np.reshape(draw_seeds(rng, 2 * resamples), (-1, 2)).T.tolist()
     # Two resamples in turn take the two halves of one deal, so every row is used equally often.
     tasks = [(deals[r // 2], r % 2, seeds[r]) for r in range(resamples)]
-    results = run_all(partial(_resampled, c, main_labels(c)), tasks, workers, "Resamples", progress)
+    results = run_all(partial(_resampled, c, main_groups(c)), tasks, workers, "Resamples", progress)
     counts, indices, of_main = zip(*results, strict=True)
     return Stability(
         c.groups,
@@ -121,11 +121,16 @@ def _resampled(
             "Stability cannot be measured, since half of the rows cannot be clustered with the "
             f"same options. {error}"
         ) from error
-    of_main = None
-    if main is not None:
-        theirs = main_labels(again)
-        of_main = best_jaccard(main, again.labels if theirs is None else theirs, weights)
-    return again.n_clusters, best_jaccard(c.labels, again.labels, weights), of_main
+    indices = best_jaccard(c.labels, again.labels, weights)
+    if main is None:
+        return again.n_clusters, indices, None
+    ours, theirs = main_labels(c, main), main_groups(again)
+    of_main = best_jaccard(ours, again.labels, weights)
+    if theirs is not None:
+        # An undivided main group is one of the groups, and must have the same index.
+        gathered = best_jaccard(ours, main_labels(again, theirs), weights)
+        of_main = np.where(np.bincount(main) > 1, np.maximum(of_main, gathered), of_main)
+    return again.n_clusters, indices, of_main
 
 
 def halves(weights: Floats, are_counts: bool, rng: Generator) -> tuple[Floats, Floats]:

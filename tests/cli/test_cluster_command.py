@@ -216,7 +216,7 @@ def test_stability_follows_its_flags(command):
     assert "has not been checked" in command("cluster", "two.txt")[1]
     out = command("cluster", "two.txt", "--stability", "--resamples=2")[1]
     assert "2 random halves of the rows gave 2 groups each time" in flat(out)
-    assert out.index("Every group") < out.index("ICL") < out.index("The model [")
+    assert out.index("random halves") < out.index("ICL") < out.index("The model [")
 
 
 @pytest.mark.external

@@ -61,6 +61,14 @@ def test_page_names_every_group_outside_its_folds(twelve, tmp_path):
     assert len(re.findall(r"It is (?:not )?stable", Page(tmp_path / "a.html").text)) == 12
 
 
+def test_an_undivided_main_group_is_as_stable_as_its_group():
+    c = cluster(np.random.default_rng(0).uniform(size=(200, 2)), n_clusters=10, **PLAIN)
+    summary = c.summary(stability=c.stability(resamples=1))
+    of_groups = pd.Series(summary.jaccard).groupby(summary.main_of)
+    single = (of_groups.size() == 1).to_numpy()
+    assert summary.main.jaccard[single].tolist() == of_groups.first()[single].tolist()
+
+
 def test_groups_joined_by_their_dips_stay_whole(twelve):
     summary = twelve.combine(10).summary()
     assert (len(summary.main_of), len(summary.main.groups)) == (10, 8)

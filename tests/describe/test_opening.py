@@ -68,6 +68,12 @@ def test_a_median_counts_the_values_at_a_limit():
     assert re.search(r"^starts +0 ", str(c.summary()), re.MULTILINE)
 
 
+def test_a_median_counts_a_common_value_that_is_an_amount():
+    x = np.append(np.random.default_rng(0).uniform(10, 90, 40), [20] * 60)
+    (variable,) = cluster(x, special=[20], n_clusters=1).summary().variables
+    assert variable.quartiles[0, 1] == np.median(x) == 20
+
+
 def test_ratings_have_medians_and_keep_their_counts():
     rng, z = np.random.default_rng(0), np.arange(200) % 2
     table = pd.DataFrame(rng.integers(1, 8, (200, 2)) + 4 * z[:, None], columns=["p", "q"])
