@@ -184,10 +184,10 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
     if curve.icl.max() > curve.icl[curve.n_clusters == curve.chosen][0] + _WORTH_A_MENTION:
         best = curve.n_clusters[curve.icl.argmax()]
         text += (
-            f" Here K = {best} scores higher than the answer: K was restricted, or the search "
-            "stopped short"
+            f" Here K = {best} scores higher than the answer: K was restricted, the evidence "
+            "did not support so many groups, or the search stopped short"
         )
-        text += ", or the sample differs from the whole." if curve.n_rows else "."
+        text += ". The sample may also differ from the whole." if curve.n_rows else "."
     yield _figure(partial(plotting.plot_curve, curve), (6.4, 3.2), text)
     yield folded("The figures", _block(str(curve)))
 

@@ -117,13 +117,15 @@ def _of_numbers(reading: Reading, name: str, found: Contents, g: int) -> str:
     others = (inside == 0) & ~np.isnan(values)
     below = (np.sign(own[1] - values[others]) + 1) / 2  # a tie counts as half
     share_below = np.average(below, weights=found.weights[others])
+    rivals = np.delete(quartiles_by_group(values, found.z, found.weights)[:, 1], g)
+    is_contest = len(rivals) > 1
     is_wide = own[2] - own[0] > _WIDE * (rest[2] - rest[0])
     if is_wide and own[0] < rest[1] < own[2]:
         word = "widely spread"
     elif share_below >= _HIGH:
-        word = "high"
+        word = "the highest" if is_contest and own[1] > np.nanmax(rivals) else "high"
     elif share_below <= 1 - _HIGH:
-        word = "low"
+        word = "the lowest" if is_contest and own[1] < np.nanmin(rivals) else "low"
     else:
         word = _MIDDLING
     proviso = when_measured(variable) if variable.counts[g].any() else ""
@@ -141,5 +143,5 @@ def _of_levels(codes: Floats, sets: dict[str, list[int]], found: Contents, g: in
 
     own, rest = shares(found.z == g), shares(found.z != g)
     best = int((own - rest).round(9).argmax())  # rounded, so that the simplest wins a tie
-    against = "" if own[best] > 1 / 2 else f", against {percent(rest[best])}"
+    against = "" if own[best] > 1 / 2 else f", against {percent(rest[best])} elsewhere"
     return f"{list(sets)[best]} ({percent(min(own[best], 1))}{against})"

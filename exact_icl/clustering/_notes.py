@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._engine.start import tiny_groups
+from .._support.text import counted, listed
 from .._table.choice.solve import Solution
 from .._table.columns.survey import Survey
 from .._table.criterion.fit import log_joint, shares_of
@@ -53,14 +54,14 @@ def _cannot_be_told_apart(solution: Solution) -> bool:
 def notes(solution: Solution, found: Survey, n_empty: int) -> Iterator[str]:
     fit = solution.whole
     if reasons := fit.model.inexact:
-        yield f"The ICL is a lower bound, since {' and '.join(reasons)}."
+        yield f"The ICL is a lower bound, since {listed(reasons)}."
     if solution.wanted > fit.k:
         yield (
             f"The ICL alone would take {solution.wanted} groups or more, but the evidence does "
             f"not support more than {fit.k}."
         )
     if n_empty:
-        yield f"{n_empty:,} row(s) have nothing observed, and are in no group."
+        yield f"No group is given to {counted(n_empty, 'row')} with nothing observed."
     if found.n_copies:
         yield (
             f"{found.n_copies:,.0f} row(s) repeat the numbers of others. The groups were "

@@ -20,7 +20,7 @@ STABLE = 0.75
 # NumPy deals out fewer units than this exactly.
 _MOST_DEALT = 10**9
 # More values of K than this are given as a range.
-_MOST_LISTED = 4
+_MOST_LISTED = 3
 
 
 class TooFewRows(ValueError):

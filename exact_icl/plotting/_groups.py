@@ -36,6 +36,8 @@ _AREAS = 0.15, 25
 _PER_INCH = 11
 # As shares of an axis: how far beyond the others outliers are drawn, and how far ties are jittered.
 _EDGE, _JITTER = 0.04, 0.012
+# Ratings are jittered further: by this share of the step between two of them.
+_JITTER_OF_STEP = 0.3
 
 
 class View(NamedTuple):
@@ -139,9 +141,11 @@ def _points(view: Sequence[Axis], z: Ints) -> tuple[Floats, Ints, list[str]]:
     low, high = np.transpose([limits(values, z[drawn]) for values in points.T])
     far, width = ((points < low) | (points > high)).any(axis=1), high - low
     points = points.clip(low - _EDGE * width, high + _EDGE * width)
-    tied = len(view) == 2 and len(np.unique(points, axis=0)) < len(points) / 2
+    tied = len(view) == 2 and any(_mostly_tied(points[z[drawn] == g]) for g in np.unique(z))
     if tied:
-        points += np.random.default_rng(0).uniform(-_JITTER, _JITTER, points.shape) * width
+        steps = np.array([np.diff(np.unique(v)).min(initial=np.ptp(v) / 4) for v in points.T])
+        reach = np.maximum(_JITTER * width, _JITTER_OF_STEP * steps)
+        points += np.random.default_rng(0).uniform(-reach, reach, points.shape)
     notes = {
         "The axes were chosen to part the groups.": view[0].projected and z.any(),
         "Missing cells add nothing to them.": view[0].gaps,
@@ -151,6 +155,10 @@ def _points(view: Sequence[Axis], z: Ints) -> tuple[Floats, Ints, list[str]]:
         "Points are jittered.": tied,
     }
     return points, drawn, [note for note, holds in notes.items() if holds]
+
+
+def _mostly_tied(points: Floats) -> bool:
+    return len(np.unique(points, axis=0)) < len(points) / 2
 
 
 def _histogram(

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from .._support.arrays import Floats
 from .._support.text import counted
@@ -82,10 +83,11 @@ def _dips(tree: Tree) -> tuple[Floats, dict[str, float], str]:
 
 
 def _losses(tree: Tree) -> tuple[Floats, dict[str, float], str]:
-    """Return the same for joins by the ICL, whose losses span powers of ten."""
-    losses = [0, *(10**power for power in range(1, len(f"{tree.depths[-1]:.0f}") + 1))]
-    ticks = {f"{loss:,}": np.log1p(loss) for loss in losses}
-    return np.log1p(tree.depths), ticks, "ICL lost so far"
+    """Return the same for joins by the ICL. The last is drawn as high as the deepest dip."""
+    most = max(tree.depths[-1], 1)
+    losses = [loss for loss in MaxNLocator(5).tick_values(0, most) if loss <= most]
+    ticks = {f"{loss:,.10g}": EMPTY * loss / most for loss in losses}
+    return EMPTY * tree.depths / most, ticks, "ICL lost so far"
 
 
 def joins_size(count: int) -> tuple[float, float]:

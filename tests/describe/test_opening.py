@@ -23,12 +23,17 @@ def test_each_group_is_given_the_traits_that_were_planted():
         "spread": rng.normal(0, np.where(z == 3, 30, 1)),
     }
     summary = cluster(table, known=z, **PLAIN).summary()
-    starts = "high size (about ", "low size (about -", "site = north (100%)", "widely spread spread"
+    starts = (
+        "highest size (about ",
+        "lowest size (about -",
+        "site = north (100%)",
+        "widely spread spread",
+    )
     for trait, start in zip(summary.traits, starts, strict=True):
         assert start in trait
         assert "noise" not in trait
     assert summary.opening[0] == "4 groups in 600 rows."
-    assert summary.opening[1].startswith("Group 0 (150 rows, 25%) has high size")
+    assert summary.opening[1].startswith("Group 0 (150 rows, 25%) has the highest size")
     assert "has not been checked" in summary.opening[5]
     assert "ICL" not in " ".join(summary.opening)
     for shown in str(summary), summary._repr_html_():
