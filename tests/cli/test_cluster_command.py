@@ -196,7 +196,7 @@ def test_thirty_columns_give_one_screen_and_a_plot_of_four_groups(command, monke
     figures = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
     out = command(name, THIRTY, "--plot=a.png")[1]
-    assert len(out.split("\n")) <= 40
+    assert len(out.split("\n")) <= {"fit": 40, "cluster": 45}[name]  # cluster opens in sentences
     assert "Left off" in out
     panels = [ax for ax in figures[0].axes if ax.collections]
     points = np.hstack([np.vstack([c.get_offsets() for c in ax.collections]) for ax in panels])
