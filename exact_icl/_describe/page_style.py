@@ -20,6 +20,7 @@ small { color: #555; display: inline-block; }
 .many { table-layout: fixed; width: 100%; font-size: 0.85rem; }
 .many th, .many td { padding: 0.2rem 0.25rem; }
 .many thead th:first-child { width: 18%; }
+.many thead th:nth-child(n+9):last-child { width: 7em; }  /* room for a background */
 .many small { display: block; }
 .words th { min-width: 7rem; }
 .caption, figcaption { color: #555; font-size: 0.9rem; }
@@ -32,6 +33,7 @@ summary { cursor: pointer; margin: 0.6rem 0; color: #005a8c; }
 @media screen and (max-width: 44rem) {
   table { font-size: 0.8rem; table-layout: fixed; width: 100%; }
   th, td { padding: 0.2rem; }
+  thead th:first-child { width: 33%; }
   small { display: block; }
   pre { font-size: 0.7rem; }
   .many, .many tbody { display: block; }
