@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats
 from .._support.text import listed, shortened_apart
 from ..clustering._readings import Reading
 from .column_ranking import RANKED_ROWS, overlaps, sample
 from .lines import medians, percent, when_measured
-from .variables import Contents, described, is_number, quartiles_by_group
+from .variables import Contents, Variable, described, is_number, quartiles_by_group
 
 # A reader can keep three traits in mind. They are sought in this many of the most telling columns.
 _MOST_TRAITS, _MOST_COLUMNS = 3, 50
@@ -86,7 +86,10 @@ def _facts(reading: Reading, name: str, found: Contents) -> Iterator[_Fact]:
         assert reading.codes is not None
         yield coded(reading.codes, _sets_of_levels(name, levels))
     else:
-        yield _Fact(reading.numbers, False, partial(_of_numbers, reading, name, found))
+        (variable,) = described([reading], found)
+        yield _Fact(
+            reading.numbers, False, partial(_of_numbers, variable, reading.numbers, name, found)
+        )
         if reading.codes is not None:  # its levels are special values, and the rest is one more
             sets = {f"{name} = {level}": [i] for i, level in enumerate(levels)}
             sets[f"{name} other than {' or '.join(levels)}"] = [len(levels)]
@@ -109,15 +112,14 @@ def _sets_of_levels(name: str, levels: tuple[str, ...]) -> dict[str, list[int]]:
     return sets
 
 
-def _of_numbers(reading: Reading, name: str, found: Contents, g: int) -> str:
-    values, (variable,) = reading.numbers, described([reading], found)
-    assert values is not None
-    inside: Ints = (found.z == g).astype(np.intp)
-    rest, own = quartiles_by_group(values, inside, found.weights)
-    others = (inside == 0) & ~np.isnan(values)
-    below = (np.sign(own[1] - values[others]) + 1) / 2  # a tie counts as half
-    share_below = np.average(below, weights=found.weights[others])
-    rivals = np.delete(quartiles_by_group(values, found.z, found.weights)[:, 1], g)
+def _of_numbers(variable: Variable, values: Floats, name: str, found: Contents, g: int) -> str:
+    assert variable.quartiles is not None
+    own, rivals = variable.quartiles[g], np.delete(variable.quartiles[:, 1], g)
+    others = np.flatnonzero((found.z != g) & ~np.isnan(values))
+    others = others[sample(found.z[others], RANKED_ROWS)]
+    values, weights = values[others], found.weights[others]
+    (rest,) = quartiles_by_group(values, np.zeros_like(others), weights)
+    share_below = np.average(np.sign(own[1] - values) + 1, weights=weights) / 2  # a tie is half
     is_contest = len(rivals) > 1
     is_wide = own[2] - own[0] > _WIDE * (rest[2] - rest[0])
     if is_wide and own[0] < rest[1] < own[2]:

@@ -94,7 +94,7 @@ def test_choices_are_named_with_their_flags(command, survey):
     out = command("cluster", survey, *flags, "--output=out.csv", "--save=m.json")[1]
     assert "On a log scale: a, b [--transform]" in out
     assert "no measurement: visits (2) [--special, --limits]" in out
-    assert "Categories: score [--numeric]" in out
+    assert "Categories: score [--numeric, --ordinal]" in out
     assert re.search("group +0 oak +1 ash", out)
     assert pd.read_csv("out.csv")["class"].tolist() == ["oak", "ash"] * 40
     assert load_model("m.json").class_names == {0: "oak", 1: "ash"}

@@ -25,7 +25,7 @@ def test_groups_are_numbered_by_size_and_an_empty_row_is_in_none():
     c = cluster(x, **PLAIN)
     assert c.labels.tolist() == [2] * 10 + [0] * 30 + [1] * 20 + [-1]
     assert c.probabilities.sum(axis=1) == pytest.approx([1] * 60 + [0])
-    assert "1 row(s) have nothing observed" in c.notes[0]
+    assert "1 row with nothing observed" in c.notes[0]
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
