@@ -9,7 +9,7 @@ from ..._engine.gaussian_prior import ALPHA
 from ..._support.arrays import Floats, triangular_inverse
 from ..columns.features import Feature, Values
 from . import hidden
-from .cells import cells_of, discrete_cells, followed_by
+from .cells import cells_of, discrete_cells, followed_by, shortfall
 from .directions import Directions, projected
 from .fit import Fit
 from .start import shared_fit
@@ -25,12 +25,17 @@ class Block(NamedTuple):
     directions: Directions | None = None
     predictors: tuple[Feature, ...] = ()  # the numbers that these are regressed on
 
-    def cells(self, values: Values) -> hidden.Cells:
-        """Return the block's cells. A new number counts as exact, even in a rounded column."""
+    def cells(self, values: Values, tangent: bool = False) -> hidden.Cells:
+        """Return the block's cells. A new number counts as exact, even in a rounded column.
+
+        Below its range a transform stays level, or with ``tangent`` goes on along its tangent.
+        """
         if self.features[0].kind != "numbers":
             x = discrete_cells(self.features, values)
             return hidden.Cells(x, x[:, :0], np.zeros(len(x)), np.zeros(len(x)))
         cells = cells_of(self.features, values)
+        for j, feature in enumerate(self.features if tangent else ()):
+            cells.x[:, j] += shortfall(feature, values[feature.column])
         is_wide = False if cells.low is None else ~np.isnan(cells.low)
         cells = cells._replace(variance=np.where(is_wide, cells.variance, 0))
         if self.predictors:
@@ -73,7 +78,7 @@ class Mixture(NamedTuple):
     background: bool
     shared: tuple[Block, ...] = ()  # of the others, each with one group
 
-    def log_joint(self, values: Values) -> Floats:
+    def log_joint(self, values: Values, tangent: bool = False) -> Floats:
         """Return the log density of each row's relevant cells with each label, as (K + 1, m)."""
         weights = ALPHA + self.sizes
         if not self.background:
@@ -81,7 +86,7 @@ class Mixture(NamedTuple):
         with np.errstate(divide="ignore"):
             joint = np.log(weights / weights.sum())[:, None]
         for block in self.blocks:
-            cells = block.cells(values)
+            cells = block.cells(values, tangent)
             outside = np.zeros(len(cells.x))
             if self.background:
                 spans = np.array([feature.span for feature in block.features])
@@ -91,11 +96,12 @@ class Mixture(NamedTuple):
 
     def log_density(self, values: Values) -> Floats:
         """Return the log density of all of each row's cells, in the table's own units."""
-        density = logsumexp(self.log_joint(values), axis=0)
+        # Under a level transform the density would never fall, so it could not integrate to 1.
+        density = logsumexp(self.log_joint(values, tangent=True), axis=0)
         for block in self.blocks:
-            density += block.cells(values).log_jacobian
+            density += block.cells(values, tangent=True).log_jacobian
         for block in self.shared:
-            cells = block.cells(values)
+            cells = block.cells(values, tangent=True)
             density += block.log_predictive(cells)[0] + cells.log_jacobian
         return density
 
