@@ -19,6 +19,15 @@ Kind: TypeAlias = Literal["numbers", "categories", "dates"]
 
 # What read_table calls a column that has no name, with its place in the file from 1.
 _UNNAMED = r"column (\d+)"
+#: Floats hold every whole number up to this one, but not all beyond it.
+EXACT_UP_TO = 2**53
+# The short floats, by the names that NumPy, pandas, Polars and Arrow give them.
+_SHORT_FLOATS = {
+    "float32": np.float32,
+    "float": np.float32,
+    "float16": np.float16,
+    "halffloat": np.float16,
+}
 
 
 class Column(NamedTuple):
@@ -32,6 +41,8 @@ class Column(NamedTuple):
     name: str
     kind: Kind
     values: np.ndarray  # (n,)
+    precision: type = np.float64  # of the floats that its numbers came in
+    integers: np.ndarray | None = None  # its cells as objects, if they are too long for floats
 
 
 class Frame(NamedTuple):
@@ -60,6 +71,29 @@ def as_frame(x: Any, name: str = "x") -> Frame:
     if not columns or not len(columns[0].values):
         raise ValueError(f"{name} is empty. Pass at least one value.")
     return Frame(columns, not is_positional(names))
+
+
+def as_exact_categories(column: Column) -> Column:
+    """Return long whole numbers as categories, with every digit. Other columns are unchanged."""
+    return column if column.integers is None else Column(column.name, "categories", column.integers)
+
+
+def one_row_as_table(x: Any, needed: Sequence[str]) -> Any:
+    """Make a table of a dict of single cells, or of a pandas series that is a row.
+
+    A series is a row if several columns are needed, or if its index names the one that is.
+    """
+    if (
+        isinstance(x, Mapping)
+        and x
+        and all(kind_of(type(c)) and not np.ndim(c) for c in x.values())
+    ):
+        return [x]
+    if _library(x) == "pandas" and getattr(x, "ndim", 0) == 1 and hasattr(x, "index"):
+        is_named = x.index.dtype.kind == "O" and needed[0] in x.index
+        if is_named or len(needed) > 1:
+            return x.to_frame().T
+    return x
 
 
 def column_names(x: Any) -> list[str] | None:
@@ -98,7 +132,12 @@ def has_typed_columns(x: Any) -> bool:
     """Say whether ``x`` must be read by columns, since ``numpy.asarray`` could garble it."""
     if isinstance(x, np.ndarray):
         return x.dtype.names is not None
-    return isinstance(x, Mapping) or _is_records(x) or _library(x) is not None
+    return is_keyed(x) or _library(x) is not None
+
+
+def is_keyed(x: Any) -> bool:
+    """Say whether ``x`` is a dict of columns or a list of records."""
+    return isinstance(x, Mapping) or _is_records(x)
 
 
 def as_cells(x: Any, name: str) -> np.ndarray:
@@ -209,7 +248,7 @@ def _column(part: Any, title: str, name: str) -> Column:
         values = cells.astype(np.float64, copy=missing.any().item())
         if missing.any():
             values[missing] = np.nan
-        return Column(title, "numbers", values)
+        return _of_numbers(title, values, part)
 
     # Casting would turn nanosecond dates into integers.
     values = _objects(cells) if cells.dtype.kind in "mM" else cells.astype(object)
@@ -226,10 +265,24 @@ def _column(part: Any, title: str, name: str) -> Column:
         kind = kind_of(cells.dtype.type)
     if kind == "numbers" or (kind is None and kinds <= {"numbers"}):
         try:
-            return Column(title, "numbers", values.astype(np.float64))
+            return _of_numbers(title, values.astype(np.float64), part)
         except OverflowError as error:
             raise ValueError(f"{name} has too large a number in {place}. Rescale it.") from error
     return Column(title, kind or ("dates" if kinds == {"dates"} else "categories"), values)
+
+
+def _of_numbers(title: str, values: np.ndarray, part: Any) -> Column:
+    """Make a column of floats, which remembers what the conversion of ``part`` has hidden."""
+    type_name = str(getattr(part, "dtype", getattr(part, "type", ""))).lower().partition("[")[0]
+    column = Column(title, "numbers", values, _SHORT_FLOATS.get(type_name, np.float64))
+    if type_name.startswith(("float", "double")) or not (np.abs(values) >= EXACT_UP_TO).any():
+        return column
+    cells = _objects(part.to_pylist() if hasattr(part, "to_pylist") else list(part))
+    seen = ~np.isnan(values)
+    if not all(isinstance(cell, numbers.Integral) for cell in cells[seen]):
+        return column
+    cells[~seen] = None
+    return column._replace(integers=cells)
 
 
 def _unpacked(part: Any) -> tuple[np.ndarray, Kind | None]:

@@ -2,7 +2,6 @@
 
 import os
 import reprlib
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,10 +12,11 @@ from scipy.special import softmax
 from .._support.arrays import Bools, Floats, Ints
 from .._support.checks import as_real
 from .._support.defaults import FALSE_ALARMS
-from .._support.frames import Column, as_frame, is_missing
-from .._table.columns.features import Feature, Values, check_numbers, factorised, recorded
+from .._support.frames import Column, as_frame, one_row_as_table
+from .._table.columns.features import Feature, Values
 from .._table.columns.survey import observed
 from .._table.criterion.mixture import Mixture
+from ._new_rows import recorded_rows
 from ._unusual import unlike_all
 
 #: The label of a row that is in no group.
@@ -76,7 +76,8 @@ class Classifier:
         ----------
         table : table of m rows
             As for :func:`~exact_icl.cluster`. Columns match by name, in any order, or by
-            position if either table has no names. Cells may be missing.
+            position if either table has no names. Cells may be missing. One row may also be a
+            pandas series, or a dict of cells.
 
         Returns
         -------
@@ -86,7 +87,8 @@ class Classifier:
         Warns
         -----
         UserWarning
-            For levels that were not in the clustered table. They count as missing.
+            For levels that were not in the clustered table. They count as missing, unless only
+            their case or their outer spaces differ from one level that was.
 
         Examples
         --------
@@ -123,8 +125,9 @@ class Classifier:
         .. math:: \log \sum_g \frac{\alpha + n_g}{K\alpha + n}\, f(x \mid x_g)
 
         It covers every column in use, and is a lower bound where a cell is a rating or lies beyond
-        a limit. A model that was saved as version 1 covers only its relevant columns. Two models
-        can be compared only if they take the same cells for numbers, and the same for categories.
+        a limit, or is a gap in a model with directions. A model that was saved as version 1 covers
+        only its relevant columns. Two models can be compared only if they take the same cells for
+        numbers, and the same for categories.
 
         Parameters
         ----------
@@ -134,6 +137,7 @@ class Classifier:
         Returns
         -------
         ndarray of shape (m,)
+            0 for a row that has nothing observed.
 
         Examples
         --------
@@ -141,8 +145,9 @@ class Classifier:
         >>> cluster(datasets.load("faithful").x).model.log_density([[4.3, 80]]).round()
         array([-3.])
         """
-        batches = self._batches(self._recorded(self._matched(table)))
-        return np.concatenate([self._mixture.log_density(some) for some in batches])
+        values = self._recorded(self._matched(table))
+        density = np.concatenate([self._mixture.log_density(v) for v in self._batches(values)])
+        return np.where(observed(values), density, 0.0)
 
     def unusual(self, table: Any, *, false_alarms: float = FALSE_ALARMS) -> Bools:
         """Mark the rows that are unlike every group.
@@ -231,7 +236,7 @@ class Classifier:
 
     def _matched(self, table: Any) -> dict[int, Column]:
         """Return the new table's columns, by their places in the old."""
-        frame = as_frame(table, "The table")
+        frame = as_frame(one_row_as_table(table, self.columns), "The table")
         names = [column.name for column in frame.columns]
         if tuple(names) == self._names or not (frame.named and self._named):
             if len(names) == len(self._places):
@@ -256,35 +261,4 @@ class Classifier:
         return {j: frame.columns[names.index(self._names[j])] for j in self._places}
 
     def _recorded(self, columns: dict[int, Column]) -> Values:
-        """Return each column's values, after checking them, and warn of unseen levels."""
-        values, unseen = {}, list[str]()
-        for j, feature in {f.column: f for f in reversed(self._features)}.items():
-            column = columns[j]
-            if not feature.levels:
-                column = _as_numbers(column)
-                check_numbers(column, feature.kind)
-            elif new := _unseen(feature, column):
-                unseen.insert(0, f"{column.name!r} has {reprlib.repr(new)}")
-            values[j] = recorded(feature, column.values)
-        if unseen:
-            warnings.warn(
-                f"Levels that the model has not seen count as missing: {'; '.join(unseen)}.",
-                stacklevel=3,
-            )
-        return values
-
-
-def _as_numbers(column: Column) -> Column:
-    if column.kind == "numbers":
-        return column
-    if not is_missing(column.values).all():
-        raise ValueError(
-            f"Column {column.name!r} holds {column.kind}, but the model has numbers there. "
-            "Convert it to numbers."
-        )
-    return Column(column.name, "numbers", np.full(len(column.values), np.nan))
-
-
-def _unseen(feature: Feature, column: Column) -> list[str]:
-    expected = {*feature.levels, *factorised(np.array(feature.missing, float))[0]}
-    return [name for name in factorised(column.values)[0] if name not in expected]
+        return recorded_rows(self._features, columns)

@@ -10,7 +10,7 @@ from .._support.arrays import Seed, frozen
 from .._support.checks import as_known, as_real
 from .._support.frames import as_frame
 from .._support.parallel import Workers
-from ._options import Key, Keys, as_options
+from ._options import Key, Keys, as_options, with_long_codes
 from ._result import Clustering
 from ._run import clustered
 from ._source import Source
@@ -114,7 +114,9 @@ def cluster(
     UserWarning
         When the answer is one group but overlapping groups fit clearly better; when the groups
         are only steps along one scale; and when ``n_clusters`` could be met only with a few stray
-        rows, or with groups that cannot be told apart.
+        rows, or with groups that cannot be told apart. Also when the groups only repeat a column
+        that may be a class or an ID, when a column seems to count the rows, and when ``weights``
+        seem to be a survey's.
 
     Examples
     --------
@@ -129,7 +131,8 @@ def cluster(
     options = as_options(frame, arguments, row_weights.column)
     classes, effort = as_known(known, len(row_weights.values)), as_real(effort, "effort")
     # The result outlives this call, and the user's table may change.
-    frame = frame._replace(columns=[c._replace(values=frozen(c.values)) for c in frame.columns])
+    columns = [c._replace(values=frozen(c.values)) for c in with_long_codes(frame, options)]
+    frame = frame._replace(columns=columns)
     source = Source(frame, classes, row_weights, options, n_clusters, effort, _call(arguments))
     result, cautions = clustered(source, rng, n_init, workers, progress)
     for caution in cautions:

@@ -1,13 +1,14 @@
 """From the options of ``cluster`` to checked rulings on its columns."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._engine.columns import FEW_LEVELS
 from .._support.checks import as_count
-from .._support.frames import Frame
+from .._support.frames import Column, Frame, as_exact_categories
 from .._table.choice.changes import MOST_CORRELATED
 from .._table.columns.features import TRANSFORMS
 from .._table.columns.options import Options
@@ -57,6 +58,20 @@ def as_options(frame: Frame, given: Mapping[str, Any], weights_column: int | Non
     )
     _check_together(options)
     return options
+
+
+def with_long_codes(frame: Frame, options: Options) -> Iterator[Column]:
+    """Yield the columns, with whole numbers that are too long for floats as categories if need be.
+
+    That is so if they were named as categories, or if they are a few codes that floats would merge.
+    """
+    ruled = {*options.kinds, *options.transform, *options.special}
+    for j, column in enumerate(frame.columns):
+        are_codes = options.kinds.get(j) == "categories"
+        if column.integers is not None and j not in ruled:
+            codes = set(column.integers.tolist()) - {None}
+            are_codes = len(set(map(float, codes))) < len(codes) <= FEW_LEVELS
+        yield as_exact_categories(column) if are_codes else column._replace(integers=None)
 
 
 def _check_together(options: Options) -> None:

@@ -1,6 +1,7 @@
 """How one column of a table enters the model."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -92,6 +93,34 @@ def level_name(cell: Any) -> str:
     return text.capitalize() if text.lower() in ("true", "false") else text
 
 
+def spelling(name: str) -> str:
+    """Reduce a level's name to what it shares with other ways to write it.
+
+    Case and outer spaces are dropped, Booleans are 1 and 0, and a fraction keeps the digits of a
+    32-bit float.
+    """
+    text = name.strip().casefold()
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+|(\.[0-9]+)?e-[0-9]+)", text):
+        number = float(text)
+        if number.is_integer():
+            return level_name(number)
+        return (
+            f"{np.float32(number):.8e}" if abs(number) > float(np.finfo(np.float32).tiny) else text
+        )
+    return {"true": "1", "false": "0"}.get(text, text)
+
+
+def level_places(names: Sequence[str], levels: Sequence[str]) -> list[int | None]:
+    """Find each name among the levels: itself, or else the only level that is spelt like it."""
+    exact = {level: place for place, level in enumerate(levels)}
+    if all(name in exact for name in names):
+        return [exact[name] for name in names]
+    alike: dict[str, int | None] = {}
+    for place, key in enumerate(map(spelling, levels)):
+        alike[key] = None if key in alike else place
+    return [exact[name] if name in exact else alike.get(spelling(name)) for name in names]
+
+
 def factorised(values: np.ndarray) -> tuple[list[str], Floats]:
     """Return the names of a column's levels, in order, and each cell's position among them."""
     if values.dtype.kind == "f":
@@ -129,8 +158,7 @@ def recorded(feature: Feature, values: np.ndarray) -> Floats:
     if not feature.levels:
         return values
     names, found = factorised(values)
-    place = {name: code for code, name in enumerate(feature.levels)}
-    codes = np.array([*(place.get(name, np.nan) for name in names), np.nan])
+    codes = np.array([*level_places(names, feature.levels), None], float)
     return codes[np.where(np.isnan(found), -1, found).astype(np.intp)]
 
 
