@@ -20,10 +20,11 @@ from ..clustering._result import REPORT_RESAMPLES, RESAMPLES
 from ..clustering._stability import TooFewRows
 from ..tables import Table, TableError, write_table
 from ..tables._choice import positions
-from . import uncertainty
+from . import uncertainty, weights
 from .arguments.cluster import check_flags, wants_stability
 from .output import headless_plotting, raise_failures, save_each, save_figure
-from .reading import MOST_COLUMNS, read
+from .reading import MOST_COLUMNS
+from .wording import with_flags
 
 # The names that are printed for each choice, unless --full is given.
 _MOST_NAMED = 8
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     c = _clustered(table, args)
     if args.combine is not False:
         c = c.combine(args.combine, by=args.combine_by or "dip")
-    stability = _stability(c, args)
+    stability = _stability(c, table, args)
     report = [str(c.summary(full=args.full, stability=stability)), "\n".join(_choices(c, args))]
     if found := uncertainty.attempted(args, c.uncertainty):
         report.append(uncertainty.section(str(found)))
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _read(args: argparse.Namespace) -> Table:
     try:
-        return read(args, mixed=True, weigh_text=True)
+        return weights.read_apart(args, mixed=True, weigh_text=True)
     except TableError as error:
         # A word among numbers may be a level, which only this command has a flag for.
         if not (found := re.match(r"Line \d+, column (\d+).* is not a number like", str(error))):
@@ -81,8 +82,9 @@ def _read(args: argparse.Namespace) -> Table:
 
 def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
     """Cluster the file. What the reader left out goes in too, excluded, so it can be tabulated."""
-    options = _column_options(table, args)
-    numbers = {*options["counts"], *options["numeric"], *options["ordinal"]}
+    options, weighted = _column_options(table, args), weights.options(table, args)
+    numbers = {*options["counts"], *options["numeric"], *options["ordinal"], *weighted.values()}
+    options["exclude"] = [name for name in options["exclude"] if name not in weighted.values()]
     names = table._cells.names
     if len(names) > MOST_COLUMNS:  # too many to tabulate, or even to hold
         not_chosen = {name for name in options["exclude"] if table.left_out[name] == "not chosen"}
@@ -90,13 +92,13 @@ def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
         options["exclude"] = [name for name in options["exclude"] if name not in not_chosen]
         options["relevant"] = {n: r for n, r in options["relevant"].items() if n not in not_chosen}
     columns = {name: table.column(name, text=False if name in numbers else None) for name in names}
-    options |= {name: getattr(args, name) for name in _AS_GIVEN}
+    options |= {name: getattr(args, name) for name in _AS_GIVEN} | weighted
     options |= {"n_clusters": args.n_clusters, "n_init": args.restarts, "known": table.known}
     with warnings.catch_warnings(record=True) as caught:
         try:
             c = cluster(columns, **options, rng=args.seed, workers=args.workers, progress=True)
         except ValueError as error:
-            raise ValueError(_with_flags(str(error))) from error
+            raise ValueError(with_flags(str(error), table, names)) from error
     for warning in caught:
         if str(warning.message) not in c.notes:  # those are printed with the summary
             warnings.warn(warning.message, stacklevel=1)
@@ -104,7 +106,7 @@ def _clustered(table: Table, args: argparse.Namespace) -> Clustering:
     return replace(
         c,
         columns=tuple(x._replace(reason=why.get(x.name, x.reason)) for x in c.columns),
-        notes=(*table.notes, *map(_with_flags, c.notes)),
+        notes=(*table.notes, *(with_flags(note, table, names) for note in c.notes)),
         model=replace(c.model, class_names=table.class_names),
     )
 
@@ -144,26 +146,14 @@ def _column_options(table: Table, args: argparse.Namespace) -> dict[str, Any]:
     return options | {"exclude": [name for name in table.left_out if name not in asked]}
 
 
-def _with_flags(text: str) -> str:
-    """Reword what ``cluster`` says of its arguments."""
-    text = re.sub(r"ask for (\d+) clusters", r"pass --n-clusters \1", text)
-    options = "n_clusters|categorical|counts|numeric|ordinal|transform|special"
-    options += "|limits|directions|heavy_tails"
-    return re.sub(
-        rf"(?:^|(?<=in both )|(?<=out of )|(?<= and ))({options})(?=[ .])",
-        lambda match: "--" + match[1].replace("_", "-"),
-        text,
-    )
-
-
-def _stability(c: Clustering, args: argparse.Namespace) -> Stability | bool:
+def _stability(c: Clustering, table: Table, args: argparse.Namespace) -> Stability | bool:
     if not wants_stability(args):
         return False
     resamples = args.resamples or (RESAMPLES if args.stability else REPORT_RESAMPLES)
     try:
         return c.stability(resamples=resamples, rng=args.seed, workers=args.workers, progress=True)
     except TooFewRows as refusal:  # not an error, or the finished search would be lost
-        warnings.warn(_with_flags(str(refusal)), stacklevel=1)
+        warnings.warn(with_flags(str(refusal), table, [x.name for x in c.columns]), stacklevel=1)
         return False
 
 

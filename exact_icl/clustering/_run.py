@@ -13,6 +13,7 @@ from .._table.columns.features import recorded
 from .._table.columns.survey import observed, survey
 from ._classifier import NO_GROUP, Classifier
 from ._columns import choices
+from ._misread import misread, near_levels
 from ._notes import cautions, notes
 from ._numbering import numbered
 from ._result import Clustering
@@ -45,13 +46,13 @@ def clustered(
     left_out = dict(found.left_out)
     if weights.column is not None:
         left_out[weights.column] = "the weights"
-    warned = list(cautions(solution, k_range[0]))
+    warned = [*misread(source, model, solution), *cautions(solution, k_range[0])]
     result = Clustering(
         frozen(np.append(names, NO_GROUP)[components]),
         fit.value,
         not fit.model.inexact,
         choices(frame.columns, fit.model, left_out),
-        (*warned, *notes(solution, found, int(np.sum(~described)))),
+        (*warned, *notes(solution, found, int(np.sum(~described))), *near_levels(model)),
         solution.overlapping,
         model,
         source,

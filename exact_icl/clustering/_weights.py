@@ -36,13 +36,8 @@ def as_weights(frame: Frame, weights: Any, survey_weights: Any) -> Weights:
     given, j = weights if survey_weights is None else survey_weights, None
     if isinstance(given, str | int | np.integer):
         (j,) = places(frame, given, option)  # type: ignore[arg-type]
-        columns, option = [frame.columns[j]], f"{option} ({named_column(frame.columns[j].name)})"
-    else:
-        columns = as_frame(given, option).columns
-    if len(columns) > 1 or len(columns[0].values) != n:
-        shape = len(columns[0].values), *[len(columns)][: len(columns) - 1]
-        raise ValueError(f"{option} must name a column, or have shape ({n},), not {shape}.")
-    values = _checked(columns[0].values, option)
+        given, option = frame.columns[j].values, f"{option} ({named_column(frame.columns[j].name)})"
+    values = checked_weights(given, frame, option)
     if survey_weights is not None:
         values = values / values.max()
         values = values * (values.sum() / (values @ values))
@@ -51,7 +46,15 @@ def as_weights(frame: Frame, weights: Any, survey_weights: Any) -> Weights:
     return Weights(values, survey_weights is None, j)
 
 
-def _checked(cells: np.ndarray, option: str) -> Floats:
+def checked_weights(given: Any, frame: Frame, option: str) -> Floats:
+    """Return a weight for each row of the frame, or raise a ValueError that names ``option``."""
+    columns, n = as_frame(given, option).columns, len(frame.columns[0].values)
+    cells = columns[0].values
+    if len(columns) > 1 or len(cells) != n:
+        raise ValueError(
+            f"{option} has {len(cells):,} row(s) and {len(columns):,} column(s). Give one weight "
+            f"for each of the table's {n:,} rows."
+        )
     if cells.dtype.kind != "f" and not all(isinstance(c, bool | np.bool_ | None) for c in cells):
         raise ValueError(f"{option} must hold numbers. Convert it to numbers first.")
     values = cells.astype(float)

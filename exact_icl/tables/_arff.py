@@ -85,7 +85,10 @@ def _without_tabs(tokens: list[str]) -> list[str]:
 
 def _row(line: int, tokens: list[str], defaults: list[str]) -> Record:
     if "{" in tokens[1:]:
-        raise TableError(f"Line {line} gives its row a weight, which cannot be used. Remove it.")
+        raise TableError(
+            f"Line {line} gives its row a weight, which is not read. Make the weights a numeric "
+            "attribute, and name it to exact-icl cluster with --weights."
+        )
     if tokens[0] != "{":
         cells = _values(tokens, spaces_part=True)
         if len(cells) > len(defaults) and "," in tokens:  # some files leave New York unquoted

@@ -30,6 +30,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--ordinal", **listing, help="columns to take as ratings: intervals of a hidden number")
     add_reading_flags(parser, mixed=True)
 
+    add = parser.add_argument_group("weights").add_mutually_exclusive_group().add_argument
+    add("--weights", metavar="COLUMN", help="how many rows each row stands for")
+    add("--survey-weights", metavar="COLUMN", help="sampling weights, in any unit")
+
     add = parser.add_argument_group("model (chosen unless given)").add_argument
     add("--covariance", choices=("full", "diagonal"), help="whether numbers are correlated")
     add(
