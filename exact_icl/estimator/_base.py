@@ -10,6 +10,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_random_state
 
+from .._support.frames import column_names
 from .._support.parallel import Workers
 
 
@@ -37,6 +38,16 @@ class Clusterer(ClusterMixin, BaseEstimator):
         if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
             return check_random_state(self.random_state).randint(2**31 - 1)
         return self.random_state
+
+    def _checked_by_name(self, X: Any, reset: bool) -> Any:
+        """Note the columns of a dict or of records, which scikit-learn cannot count.
+
+        Their order means nothing, so new ones are left for the model to match by name.
+        """
+        if reset:
+            names = column_names(X) or []
+            self.n_features_in_, self.feature_names_in_ = len(names), np.array(names, object)
+        return X
 
     @contextmanager
     def _unfitted_on_failure(self) -> Iterator[None]:

@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.arrays import Floats
 from .._support.checks import as_data, column_names
-from .._support.frames import has_typed_columns
+from .._support.frames import has_typed_columns, is_keyed
 from .._support.parallel import Workers
 from ..fitting import fit
 from ..model.posterior import Posterior
@@ -218,6 +218,8 @@ class ExactICL(Clusterer):
             check_is_fitted(self)
         if has_typed_columns(X):
             as_data(X, "X")  # first, or dates would be converted or get an obscure error
+        if is_keyed(X):
+            return self._checked_by_name(X, reset)
         try:
             array = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
         except ValueError as error:

@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.arrays import Floats, Ints
-from .._support.frames import column_names, has_typed_columns
+from .._support.frames import as_frame, column_names, has_typed_columns, is_keyed, one_row_as_table
 from .._support.parallel import Workers
 from ..clustering import cluster
 from ..clustering._options import Keys
+from ..clustering._weights import checked_weights
 from ._base import Clusterer
 
 
@@ -21,8 +22,8 @@ class TableICL(Clusterer):
 
     Parameters
     ----------
-    n_clusters, categorical, counts, numeric, exclude, covariance, transformation, special, \
-relevant, background, effort, n_init, workers
+    n_clusters, categorical, counts, numeric, ordinal, exclude, covariance, transformation, \
+special, relevant, background, limits, heavy_tails, dependence, directions, effort, n_init, workers
         As for :func:`exact_icl.cluster`. Its ``transform`` is ``transformation`` here, since
         scikit-learn keeps that name for a method.
     random_state : int, Generator, RandomState or None
@@ -41,7 +42,7 @@ relevant, background, effort, n_init, workers
     n_features_in_ : int
         b.
     feature_names_in_ : ndarray of shape (b,)
-        The column names, if fitted on a DataFrame.
+        The column names, if fitted on a data frame, a dict of columns or a list of records.
 
     Examples
     --------
@@ -58,12 +59,17 @@ relevant, background, effort, n_init, workers
         categorical: Keys = None,
         counts: Keys = None,
         numeric: Keys = None,
+        ordinal: Keys = None,
         exclude: Keys = None,
         covariance: str | None = None,
         transformation: Any = None,
         special: Any = None,
         relevant: Any = None,
         background: bool | None = None,
+        limits: bool | None = None,
+        heavy_tails: bool | None = None,
+        dependence: bool | None = None,
+        directions: int | None = None,
         effort: float = 1.0,
         n_init: int = 1,
         workers: Workers = 1,
@@ -73,18 +79,30 @@ relevant, background, effort, n_init, workers
         self.categorical = categorical
         self.counts = counts
         self.numeric = numeric
+        self.ordinal = ordinal
         self.exclude = exclude
         self.covariance = covariance
         self.transformation = transformation
         self.special = special
         self.relevant = relevant
         self.background = background
+        self.limits = limits
+        self.heavy_tails = heavy_tails
+        self.dependence = dependence
+        self.directions = directions
         self.effort = effort
         self.n_init = n_init
         self.workers = workers
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None, *, known: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        known: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> Self:
         """Cluster the rows of ``X``, with :func:`exact_icl.cluster`.
 
         If it fails, the estimator is left unfitted, even if it was fitted before.
@@ -96,6 +114,9 @@ relevant, background, effort, n_init, workers
             Present for scikit-learn's conventions. Pass known classes as ``known``.
         known : array_like of shape (n,), optional
             A class of 0 or more for some rows, and −1 for the rest.
+        sample_weight : array_like of shape (n,), optional
+            The number of rows that each row stands for, like ``weights`` in
+            :func:`exact_icl.cluster`. ``fit_predict`` takes it too.
 
         Returns
         -------
@@ -110,7 +131,9 @@ relevant, background, effort, n_init, workers
         options["transform"] = options.pop("transformation")
         del options["random_state"]
         with self._unfitted_on_failure():
-            c = cluster(self._checked(X, reset=True), known=known, rng=self._seed(), **options)
+            table = self._checked(X, reset=True)
+            weights = _checked_weights(table, sample_weight)
+            c = cluster(table, known=known, weights=weights, rng=self._seed(), **options)
         self.clustering_, self.labels_ = c, c.labels.copy()
         self.n_clusters_, self.icl_ = c.n_clusters, c.icl
         return self
@@ -154,6 +177,55 @@ relevant, background, effort, n_init, workers
         table = self._checked(X)
         return self.clustering_.predict_proba(table)
 
+    def score_samples(self, X: Any) -> Floats:
+        """Return each row's :meth:`~exact_icl.clustering.Classifier.log_density`.
+
+        Parameters
+        ----------
+        X : table of m rows and b columns
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            The log predictive density of the row's observed cells.
+
+        Examples
+        --------
+        >>> near, far = TableICL().fit([[0.0], [0.3], [1.0]]).score_samples([[0.5], [9.0]])
+        >>> bool(near > far)
+        True
+        """
+        table = self._checked(X)
+        return self.clustering_.log_density(table)
+
+    def score(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """Return the mean of :meth:`score_samples`. Larger is better.
+
+        Two models can be compared only if they use the same columns, and take the same cells for
+        numbers and the same for categories.
+
+        Parameters
+        ----------
+        X : table of m rows and b columns
+        y : ignored
+        sample_weight : array_like of shape (m,), optional
+            The weight of each row in the mean.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from exact_icl import datasets
+        >>> x = datasets.load("faithful").x
+        >>> round(TableICL().fit(x[::2]).score(x[1::2]))
+        -4
+        """
+        table = self._checked(X)
+        density = self.clustering_.log_density(table)
+        return float(np.average(density, weights=_checked_weights(table, sample_weight)))
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.string = True
@@ -163,7 +235,16 @@ relevant, background, effort, n_init, workers
         """Apply scikit-learn's checks, but keep each column's type."""
         if not reset:
             check_is_fitted(self)
+            X = one_row_as_table(X, self.clustering_.model.columns)
+        if is_keyed(X):
+            return self._checked_by_name(X, reset)
         if has_typed_columns(X) or column_names(X):
             return validate_data(self, X, reset=reset, skip_check_array=True)
         array = validate_data(self, X, reset=reset, dtype=None, ensure_all_finite="allow-nan")
         return X if isinstance(X, list | tuple | np.ma.MaskedArray) else array
+
+
+def _checked_weights(table: Any, sample_weight: ArrayLike | None) -> Floats | None:
+    if sample_weight is None:
+        return None
+    return checked_weights(np.asarray(sample_weight), as_frame(table, "X"), "sample_weight")

@@ -122,3 +122,12 @@ def test_missing_scikit_learn_names_the_extra(monkeypatch):
     monkeypatch.delitem(sys.modules, "exact_icl.estimator")
     with pytest.raises(ImportError, match=r"exact_icl\[sklearn\]"):
         importlib.import_module("exact_icl.estimator")
+
+
+@pytest.mark.parametrize("form", ["list", "records"])
+def test_dicts_of_columns_and_lists_of_records_are_tables(form):
+    frame = pd.DataFrame(np.random.default_rng(0).normal([0, 9], size=(30, 2)), columns=["a", "b"])
+    model = ExactICL().fit(frame.to_dict(form))
+    assert (model.n_features_in_, model.feature_names_in_.tolist()) == (2, ["a", "b"])
+    expected = ExactICL().fit(frame).score_samples(frame)
+    assert model.score_samples(frame[["b", "a"]].to_dict(form)) == pytest.approx(expected)
