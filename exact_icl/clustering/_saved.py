@@ -95,12 +95,20 @@ def _classifier(document: dict[str, Any]) -> Classifier:
         background.value is not None,
         _of_features(shared, features),
     )
-    typical = {f.column: np.array([0.0 if f.levels else f.origin + f.sign]) for f in features}
-    with np.errstate(all="ignore"):
-        if not np.isfinite(mixture.log_joint(typical)[:-1]).all():
-            raise ValueError("its numbers are too large to give a density")
+    if not _gives_a_density(mixture, features):
+        raise ValueError("its numbers are too large to give a density")
     named, classes = top.at("named").of_type(bool), _classes(top.at("class_names"), labels.tolist())
     return Classifier(names, named, tuple(features), mixture, labels, classes)
+
+
+def _gives_a_density(mixture: Mixture, features: Sequence[Feature]) -> bool:
+    typical = {f.column: np.array([0.0 if f.levels else f.origin + f.sign]) for f in features}
+    try:
+        with np.errstate(all="ignore"):
+            densities = np.append(mixture.log_joint(typical)[:-1], mixture.log_density(typical))
+    except np.linalg.LinAlgError:
+        return False
+    return bool(np.isfinite(densities).all())
 
 
 def _placed(

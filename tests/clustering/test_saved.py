@@ -7,14 +7,23 @@ import pytest
 
 from exact_icl import cluster, storage
 from exact_icl.clustering import combined, load_model
+from tests.clustering import every_kind
 from tests.clustering.every_kind import OPTIONS, mixed_table
-from tests.clustering.model_reader import probabilities
+from tests.clustering.model_reader import log_density, probabilities
 
-# Never edit or regenerate these. The rows' p0 and p1 are from model_reader, which shares no code
-# with the package.
+# Never edit or regenerate these. The rows' p0, p1 and log_density are from model_reader, which
+# shares no code with the package.
 STORED = Path(__file__).parents[1] / "stored"
 VERSION_1, ROWS = STORED / "model-v1.json", STORED / "model-v1-rows.csv"
 DOCUMENT = json.loads(VERSION_1.read_text())
+INTERVALS, DIRECTIONS, ZEROS = VERSION_2 = [
+    STORED / f"model-v2-{name}.json" for name in ("intervals", "directions", "zeros")
+]
+every_file = pytest.mark.parametrize("file", [VERSION_1, *VERSION_2], ids=lambda file: file.stem)
+
+
+def parsed(file):
+    return json.loads(file.read_text())
 
 
 @pytest.fixture
@@ -43,6 +52,31 @@ def test_the_stored_model_has_every_part_of_the_format():
     assert len({component["group"] for component in components}) < len(components)
 
 
+@pytest.mark.parametrize("file", VERSION_2, ids=lambda file: file.stem)
+def test_version_2_opens_whole_and_is_saved_whole(file, tmp_path):
+    model, rows = load_model(file), pd.read_csv(file.with_name(f"{file.stem}-rows.csv"))
+    expected = rows[["p0", "p1"]].to_numpy()
+    assert model.predict_proba(rows) == pytest.approx(expected, rel=1e-9, abs=0)
+    assert model.log_density(rows) == pytest.approx(rows.log_density.to_numpy(), rel=1e-9)
+    model.save(tmp_path / "again.json")
+    assert load_model(tmp_path / "again.json").log_density(rows) == pytest.approx(
+        model.log_density(rows), rel=1e-12
+    )
+
+
+def test_the_stored_models_have_every_field_that_version_2_adds():
+    documents = [parsed(file) for file in VERSION_2]
+    variables = [v for document in documents for v in document["variables"]]
+    blocks = [b for document in documents for b in document["blocks"] + document["shared"]]
+    assert {v["kind"] for v in variables if v.get("contexts")} == {"categories", "special"}
+    assert any(v["kind"] == "ratings" for v in variables)
+    limited = [v for v in variables if any(v.get("limits", []))]
+    assert all(any(v[key] for v in limited) for key in ("step", "transform"))
+    assert all(any(v["limits"][end] for v in limited) for end in (0, 1))
+    assert all(any(b.get(key) for b in blocks) for key in ("freedom", "directions", "predictors"))
+    assert len({b["family"] for document in documents for b in document["shared"]}) == 4
+
+
 def test_saving_again_loses_nothing(tmp_path):
     load_model(VERSION_1).save(tmp_path / "again.json")
     rows, again = pd.read_csv(ROWS), load_model(tmp_path / "again.json")
@@ -53,6 +87,11 @@ def test_saving_again_loses_nothing(tmp_path):
 def skewed_left(seed):
     rng = np.random.default_rng(seed)
     return {"a": (-np.exp(rng.normal(0, 1.5, 200))).tolist(), "b": rng.gamma(1, size=200).tolist()}
+
+
+def limited_on_a_falling_scale(seed):
+    table = skewed_left(seed)
+    return table | {"a": np.maximum(table["a"], -6).tolist()}
 
 
 def with_dummies(seed):
@@ -68,6 +107,10 @@ def with_dummies(seed):
     [
         (with_dummies, {"relevant": True, "transform": {"a": "cbrt"}}),
         (lambda seed: mixed_table(seed)[0], OPTIONS | {"effort": 0.2}),
+        (every_kind.with_intervals, every_kind.INTERVAL_OPTIONS),
+        (every_kind.with_directions, every_kind.DIRECTION_OPTIONS),
+        (every_kind.with_paired_zeros, every_kind.ZERO_OPTIONS),
+        (limited_on_a_falling_scale, {"n_clusters": 2, "limits": True}),
         (skewed_left, {"n_clusters": 2, "transform": {"b": "sqrt"}}),
         (lambda seed: {"same": [1.5] * 4}, {}),
         (lambda seed: {"x": [0.1, 0.3, 0.2, 9.1, 9.4]}, {"known": [7, -1, -1, 2**40, -1]}),
@@ -78,12 +121,30 @@ def test_a_loaded_model_gives_the_same_numbers_as_before_and_as_the_format_says(
 ):
     model, new, path = combined(cluster(make(2), **options)).model, make(3), tmp_path / "model.json"
     model.save(path)
-    for method in ("predict", "predict_proba", "unusual"):
+    for method in ("predict", "predict_proba", "log_density", "unusual"):
         assert np.array_equal(getattr(load_model(path), method)(new), getattr(model, method)(new))
     rows = [dict(zip(new, row, strict=True)) for row in zip(*new.values(), strict=True)][::40]
     expected = [probabilities(json.loads(path.read_text()), row) for row in rows]
     assert model.predict_proba(rows) == pytest.approx(np.array(expected), rel=1e-8)
+    expected = [log_density(parsed(path), row) for row in rows]
+    assert model.log_density(rows) == pytest.approx(expected, rel=1e-8)
     assert "row 1" not in path.read_text()
+
+
+@pytest.mark.filterwarnings("ignore:Levels")
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("member", [True, "FALSE", " true", 1, 0.0, "0", "1.0", "yes", 2]),
+        ("band", ["old", "OLD ", "older"]),
+        ("rating", [2, 2.0, "2", "2.00", "02", True, 2.5]),
+    ],
+)
+def test_spellings_are_folded_as_the_format_says(name, cells):
+    document = parsed(INTERVALS)
+    rows = [dict.fromkeys(document["columns"]) | {name: cell} for cell in cells]
+    expected = [log_density(document, row) for row in rows]
+    assert load_model(INTERVALS).log_density(rows) == pytest.approx(expected)
 
 
 def test_the_files_own_alpha_is_used(load):
@@ -96,32 +157,34 @@ def places(value, path=()):
     """Yield the path to every field, entering only the first item of a list of numbers."""
     if isinstance(value, dict | list):
         keys = list(value) if isinstance(value, dict) else range(len(value))
-        records = isinstance(value, dict) or path[-1] in ("variables", "blocks")
+        records = isinstance(value, dict) or path[-1] in ("variables", "blocks", "shared")
         for key in keys if records else keys[:1]:
             yield (*path, key)
             yield from places(value[key], (*path, key))
 
 
-def changed(path, change):
-    parent = document = json.loads(VERSION_1.read_text())
+def changed(path, change, file=VERSION_1):
+    parent = document = parsed(file)
     for key in path[:-1]:
         parent = parent[key]
     change(parent, path[-1])
     return document
 
 
-def test_any_missing_field_is_named(load):
-    for path in places(DOCUMENT):
+@every_file
+def test_any_missing_field_is_named(file, load):
+    for path in places(parsed(file)):
         if isinstance(path[-1], str) and path[0] != "format" and path[-2:-1] != ("class_names",):
             with pytest.raises(ValueError, match=f"damaged: it has no '.*{path[-1]}'"):
-                load(changed(path, dict.pop))
+                load(changed(path, dict.pop, file))
 
 
 @pytest.mark.parametrize("wrong", [float("nan"), [[[[]]]]])
-def test_any_field_of_the_wrong_type_is_refused(wrong, load):
-    for path in list(places(DOCUMENT))[1:]:
+@every_file
+def test_any_field_of_the_wrong_type_is_refused(file, wrong, load):
+    for path in list(places(parsed(file)))[1:]:
         with pytest.raises(ValueError, match="damaged"):
-            load(changed(path, lambda parent, key: parent.__setitem__(key, wrong)))
+            load(changed(path, lambda parent, key: parent.__setitem__(key, wrong), file))
 
 
 def test_any_array_of_the_wrong_shape_is_refused(load):
@@ -129,6 +192,15 @@ def test_any_array_of_the_wrong_shape_is_refused(load):
         if path[-1] == 0 and (path[0] in ("components", "background") or path[2:3] == ("sums",)):
             with pytest.raises(ValueError, match=r"damaged: .* must be a list of"):
                 load(changed(path, list.pop))
+
+
+@pytest.mark.parametrize("file", VERSION_2, ids=lambda file: file.stem)
+def test_any_array_of_version_2_that_is_one_short_is_refused(file, load):
+    for path in places(parsed(file)):
+        is_sized = {"sums", "prior", "directions", "cuts", "limits", "contexts"} & set(path)
+        if path[-1] == 0 and is_sized:
+            with pytest.raises(ValueError, match=r"damaged: .* must be a list of"):
+                load(changed(path, list.pop, file))
 
 
 def block(family):
@@ -167,6 +239,35 @@ def block(family):
 def test_a_field_out_of_range_gets_a_clear_error(path, wrong, message, load):
     with pytest.raises(ValueError, match=message):
         load(changed(path, lambda parent, key: parent.__setitem__(key, wrong)))
+
+
+@pytest.mark.parametrize(
+    ("file", "path", "wrong", "message"),
+    [
+        (INTERVALS, ("variables", 2, "limits"), [3, 1], r"limits\[1\] must be"),
+        (INTERVALS, ("variables", 2, "limits"), [1, 2, 3], "a list of 2"),
+        (INTERVALS, ("variables", 2, "step"), -1, "step must be"),
+        (INTERVALS, ("variables", 4, "cuts"), [0, 0, 1], "rising"),
+        (INTERVALS, ("variables", 4, "levels"), ["1"], "levels must be"),
+        (INTERVALS, ("variables", 6, "parents", 0, "column"), 99, "column must be"),
+        (INTERVALS, ("variables", 6, "parents", 0, "edges"), [2, 1], "rising"),
+        (INTERVALS, ("variables", 6, "contexts", 0, 0), 999, "contexts"),
+        (INTERVALS, ("blocks", 1, "freedom"), 0, "freedom must be"),
+        (INTERVALS, ("shared", 1, "predictors", 0), 7, "a variable of numbers"),
+        (INTERVALS, ("shared", 1, "variables", 0), 0, "a variable twice"),
+        (DIRECTIONS, ("blocks", 0, "predictors"), [0], "empty in a block with directions"),
+        (DIRECTIONS, ("blocks", 0, "directions", "noise", 0), 0, "noise"),
+        (DIRECTIONS, ("blocks", 0, "directions", "axes", 0, 0), 5, "axes"),
+        (DIRECTIONS, ("blocks", 0, "directions", "spread", 0), -1, "spread"),
+        (DIRECTIONS, ("blocks", 0, "directions", "residual"), 0, "residual"),
+        (ZEROS, ("variables", 0, "limits"), [0, None], "no cuts and no limits"),
+        (INTERVALS, ("shared", 1, "sums", "mean", 0, 0), 1e300, "too large"),
+        (DIRECTIONS, ("blocks", 0, "directions", "centre", 0), 1e300, "too large"),
+    ],
+)
+def test_a_field_of_version_2_out_of_range_gets_a_clear_error(file, path, wrong, message, load):
+    with pytest.raises(ValueError, match=f"damaged: .*{message}"):
+        load(changed(path, lambda parent, key: parent.__setitem__(key, wrong), file))
 
 
 def test_a_file_that_is_cut_short_is_refused(tmp_path):
