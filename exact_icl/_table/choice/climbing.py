@@ -7,9 +7,14 @@ from ..criterion.start import has_hidden_values
 
 #: Models and partitions differ by far more than this for each row, so it is near enough for them.
 ROUGHLY = 2e-3
-_MOST_STEPS = 30
-# A trial is given up unless this many steps like its last would put it ahead. Fractions creep.
-_HOPE, _HOPE_FOR_FRACTIONS = 5, 20
+# A climb may work through this many cells of all the groups, in from 20 to 300 steps.
+_WORK, _STEPS = 1e6, (20, 300)
+# Each step of EM gains about a fixed share of the last one's gain. It is taken to lie in this range.
+_RATES = 0.5, 0.99
+# A trial is given up if it would stay behind even with this many times the gain that is expected.
+_HOPE = 4
+# The share of a group's categories that is swapped for those of all the rows, to loosen it.
+_LOOSENED = 0.1
 
 
 def climbed(
@@ -19,21 +24,24 @@ def climbed(
     least: int = 1,
     to_beat: float = -np.inf,
     enough: float = ROUGHLY,
-    steps: int = _MOST_STEPS,
+    work: float = _WORK,
+    steps: tuple[int, int] = _STEPS,
 ) -> Fit:
-    """Take steps until they gain under ``enough`` for each row, or cannot reach ``to_beat``.
+    """Take steps until under ``enough`` is left to gain for each row, or ``to_beat`` is out of reach.
 
     Groups that lose all their rows are dropped, but at least ``least`` are kept.
     """
-    hope = _HOPE_FOR_FRACTIONS if fractional else _HOPE
-    for _ in range(steps):
+    n, last_gain = len(fit.labels), np.inf
+    for _ in range(int(np.clip(work / (n * fit.k * len(fit.model.features)), *steps))):
         after = _without_empty_groups(em_step(fit, fractional), fractional)
         if after.k < least or after.value <= fit.value:
             break
         gain, fit = after.value - fit.value, after
-        if fit.value + hope * gain < to_beat:
-            break
-        if fit.value >= to_beat and gain < enough * len(fit.labels):
+        if gain == np.inf:  # the start had no score
+            continue
+        rate, last_gain = np.clip(gain / last_gain, *_RATES), gain
+        to_come = gain * rate / (1 - rate)  # Aitken's estimate
+        if fit.value + _HOPE * to_come < to_beat or (fit.value >= to_beat and to_come < enough * n):
             break
     return fit
 
@@ -43,6 +51,24 @@ def settled(fit: Fit, *, least: int = 1, to_beat: float = -np.inf) -> Fit:
     fit = learned(climbed(fit, fractional=False, least=least, to_beat=to_beat))
     if has_hidden_values(fit.model):
         fit = labelled(with_best_tails(fit), fit.labels)
+    return fit
+
+
+def loosened(fit: Fit) -> Fit:
+    """Give every group a little of each category, as EM cannot leave a probability of 0.
+
+    The result is only a start for the next step.
+    """
+    groups, shares = list(fit.groups), fit.sizes[:-1, None] / fit.sizes.sum()
+    for i, block in enumerate(fit.model.blocks):
+        if block[0].block == "categories":
+            sums = groups[i].sums
+            groups[i] = groups[i]._replace(
+                sums=sums + _LOOSENED * (shares * sums.sum(axis=0) - sums)
+            )
+            fit = fit._replace(
+                groups=tuple(groups), value=-np.inf, near=None if len(groups) == 1 else fit.near
+            )
     return fit
 
 

@@ -11,6 +11,7 @@ from ..criterion.model import CLEAR_GAIN, Model
 from ..criterion.start import first_fit, shared_evidence
 from . import changes
 from .changes import Change, Scope
+from .climbing import settled
 from .partitions import (
     FEW_GROUPS,
     Answer,
@@ -69,7 +70,9 @@ def _improved(
             if _key(model) in tried:
                 continue
             tried.add(_key(model))
-            fit = first_fit(model, best.whole.labels if labels is None else labels)
+            fit = first_fit(
+                model, best.whole.labels if labels is None else labels, best.whole.freedom
+            )
             if not task.cuts and fit.score < best.whole.score - slack:
                 continue
             fit = first_partition(fit)
@@ -117,11 +120,11 @@ def _or_one_group(best: Answer, plainest: Model, scope: Scope) -> Answer:
     features = tuple(f._replace(relevant=given.get(f.column, True)) for f in model.features)
     alone = model if model.directions else replace(model, features=features)
     alone = replace(alone, background=bool(scope.options.background))
-    fit = first_fit(alone, one)
+    fit = settled(first_fit(alone, one))
     found = Answer(fit, fit, best.wanted)
     for change in changes.unskew(found, scope):
         if change.model.features != alone.features:
-            fit = first_fit(change.model, one)
+            fit = settled(first_fit(change.model, one))
             found = _better(found, Answer(fit, fit, best.wanted))
     only_relevance = best.shared.k == 1 and not model.background
     if only_relevance or evidence_of_no_groups(plainest) > best.score:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..criterion.fit import Fit, joined, labelled, learned, own_groups, scored
+from ..criterion.fit import Fit, joined, labelled, learned, log_joint, own_groups, scored, shares_of
 from ..criterion.start import has_hidden_values
-from .climbing import climbed, settled
+from .climbing import climbed, loosened, settled
 from .cuts import Cut, across_its_length, cut_up, in_half
 from .merging import hierarchy
 
@@ -65,10 +65,9 @@ def best_partition(fit: Fit, task: Task) -> Fit:
 
 def first_partition(fit: Fit) -> Fit:
     """Climb from labels that another model found, and merge the groups that this one can spare."""
-    fit = settled(fit)
-    if has_hidden_values(fit.model) and (fewer := _pruned(fit, False, 1)) is not fit:
-        return settled(fewer)
-    return fit
+    if has_hidden_values(fit.model):
+        fit = _pruned(climbed(fit, fractional=False), False, 1)
+    return settled(fit)
 
 
 def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
@@ -108,8 +107,17 @@ def with_more_groups(answer: Answer, task: Task) -> Answer:
 
 def grown(fit: Fit, cuts: Sequence[Cut], to_beat: float = -np.inf) -> Fit:
     """Add one group, wherever the evidence gains most. The groups may overlap."""
-    trials = [climbed(split, True, least=split.k, to_beat=to_beat) for split in splits(fit, cuts)]
-    return max(trials, key=lambda trial: (-_strays(trial).sum(), trial.value), default=fit)
+    starts = list(splits(fit, cuts))
+    if fit.k == 1 and starts:
+        # One group's hyperparameters, or a poor split's, would draw the two groups together.
+        best = max(map(learned, starts), key=lambda start: (-_strays(start).sum(), start.value))
+        starts = [with_families_of(best, start) for start in starts]
+    trials = [climbed(loosened(start), True, least=start.k, to_beat=to_beat) for start in starts]
+    return max(
+        [t for t in trials if t.value > -np.inf] or starts,
+        key=lambda trial: (-_strays(trial).sum(), trial.value),
+        default=fit,
+    )
 
 
 def splits(fit: Fit, cuts: Sequence[Cut]) -> Iterator[Fit]:
@@ -123,8 +131,8 @@ def splits(fit: Fit, cuts: Sequence[Cut]) -> Iterator[Fit]:
         origin = np.array([fit.labels[np.argmax(pieces.labels == g)] for g in new], np.intp)
         for g in new[np.argsort(-fit.sizes[origin])][:_LARGEST_TRIED]:
             into = np.append(np.arange(fit.k), np.where(new == g, fit.k, origin))
-            split, found = _thawed(joined(pieces, into), fit), True
-            yield learned(split) if fit.k == 1 else split
+            found = True
+            yield _thawed(joined(pieces, into), fit)
 
 
 def with_families_of(source: Fit, fit: Fit) -> Fit:
@@ -142,7 +150,7 @@ def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
     pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
     if fit.k == 1:  # the hyperparameters of one group would hold the pieces together
         pieces = learned(pieces)
-    pieces = climbed(pieces, fractional=False, steps=_PIECE_STEPS)
+    pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
     allowed = (level for level in hierarchy(pieces) if level.into.max() < most)
     merged = joined(pieces, max(allowed, key=lambda level: level.gain).into)
     if np.array_equal(merged.labels, fit.labels):
@@ -177,14 +185,28 @@ def _pruned(fit: Fit, fractional: bool, least: int) -> Fit:
         # Groups that are needless together may each look needed, so half are first merged at once.
         count = (fit.k - least + 1) // 2 if many_at_once else 1
         (level,) = islice(hierarchy(fit), count, count + 1)
-        fewer = climbed(joined(fit, level.into), fractional, least=least, to_beat=fit.value)
+        start = joined(fit, level.into)
+        fewer = climbed(
+            loosened(start) if fractional else start, fractional, least=least, to_beat=fit.value
+        )
         if fewer.value > fit.value:
             fit = fewer
         elif count > 1:
             many_at_once = False
+        elif fractional and (fewer := _without_one_group(fit, least)).value > fit.value:
+            fit = fewer
         else:
             break
     return fit
+
+
+def _without_one_group(fit: Fit, least: int) -> Fit:
+    """Dissolve the group that the others could best stand in for, as they can for a halo."""
+    shares, rows = shares_of(log_joint(fit, fit.model, fit.near))[:-1], fit.model.rows
+    loss = -np.log1p(-shares * (1 - np.finfo(float).eps)) @ rows.weights
+    g = rows.n_classes + loss[rows.n_classes :].argmin()
+    into = np.where(np.arange(fit.k) == g, -1, np.arange(fit.k) - (np.arange(fit.k) > g))
+    return climbed(loosened(joined(fit, into)), True, least=least, to_beat=fit.value)
 
 
 def _strays(fit: Fit) -> np.ndarray:

@@ -28,9 +28,8 @@ _SAMPLE_CELLS, MOST_SEARCHED = 60_000, 10_000
 # With more columns than rows, a group for each row would win on any data: the prior's centre was
 # fitted, and single rows rely on it at no cost. So groups must then average this many rows.
 _ROWS_PER_WIDE_GROUP = 4
-# The last climb stops at this gain for each row, or after work on this many cells of all groups.
-# Where groups overlap, the sizes are still several per cent out at ten times that gain.
-_CONVERGED, _LAST_WORK, _LAST_STEPS = 1e-6, 1e7, (5, 2000)
+# The last climb stops with this left to gain for each row, or after work on this many cells of all groups.
+_CONVERGED, _LAST_WORK, _LAST_STEPS = 1e-5, 3e6, (3, 2000)
 # The rows that fit worst, in which groups too small for the sample are looked for.
 _OUTLIERS = 500
 
@@ -153,10 +152,8 @@ def _converged(fit: Fit, task: Task) -> Fit:
     """Take the last steps of EM, as many as can be afforded. Groups that are asked for get more."""
     if fit.k == 1 and not fit.model.background:
         return fit
-    work = len(fit.labels) * fit.k * len(fit.model.features)
-    affordable = _LAST_WORK * (10 if task.least == fit.k else 1) / work
-    steps = int(np.clip(affordable, *_LAST_STEPS))
-    return climbed(fit, fractional=True, least=fit.k, enough=_CONVERGED, steps=steps)
+    work = _LAST_WORK * (10 if task.least == fit.k else 1)
+    return climbed(fit, True, least=fit.k, enough=_CONVERGED, work=work, steps=_LAST_STEPS)
 
 
 def _likeliest(mixture: Mixture, fit: Fit) -> Ints:

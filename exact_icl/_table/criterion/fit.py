@@ -42,6 +42,10 @@ class Fit(NamedTuple):
         return len(self.sizes) - 1
 
     @property
+    def freedom(self) -> float:
+        return min(groups.freedom for groups in self.groups)
+
+    @property
     def score(self) -> float:
         return self.value - self.model.cost
 

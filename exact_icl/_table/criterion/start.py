@@ -7,7 +7,7 @@ import numpy as np
 from ..._support.arrays import Floats, Ints, close_gaps
 from ..columns.features import Feature
 from .correlated import Correlated, evidence_of_columns
-from .fit import BACKGROUND, Fit, labelled, learned, with_best_tails
+from .fit import BACKGROUND, Fit, labelled, learned
 from .groups import Groups
 from .model import CLEAR_GAIN, Model
 
@@ -17,23 +17,24 @@ _FIRST_FREEDOM = 4.0
 _ROUNDS = 2
 
 
-def first_fit(model: Model, labels: Ints) -> Fit:
-    """Score labels under a model, at the best hyperparameters."""
+def first_fit(model: Model, labels: Ints, freedom: float = np.inf) -> Fit:
+    """Score labels under a model. Heavy tails have the given freedom, if it is finite."""
     grouped, labels = labels != BACKGROUND, labels.copy()
     labels[grouped] = close_gaps(labels[grouped])
     groups = tuple(Groups(part.first_family, np.empty(0)) for part in model.template)
     empty = Fit(model, groups, np.empty(0), labels, 0.0, shared_evidence(model))
     fit = labelled(empty, labels, guided=False)
     if model.heavy_tails:
+        freedom = _FIRST_FREEDOM if freedom == np.inf else freedom
         heavy = (
-            each._replace(freedom=_FIRST_FREEDOM) if isinstance(part, Correlated) else each
+            each._replace(freedom=freedom) if isinstance(part, Correlated) else each
             for part, each in zip(model.template, fit.groups, strict=True)
         )
         fit = fit._replace(groups=tuple(heavy))
     if has_hidden_values(model):
         fit = labelled(learned(fit), labels)
         for _ in range(_ROUNDS):
-            fit = labelled(with_best_tails(fit), labels)
+            fit = labelled(fit, labels)
     return learned(fit)
 
 
