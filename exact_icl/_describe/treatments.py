@@ -11,6 +11,7 @@ _TRANSFORMS = {
     "log": "On a log scale",
     "sqrt": "On a square-root scale",
     "cbrt": "On a cube-root scale",
+    "asinh": "On a two-sided log scale",
 }
 
 

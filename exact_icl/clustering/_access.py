@@ -72,6 +72,10 @@ def model_scale(c: Clustering, j: int) -> tuple[Callable, Callable] | None:
     f = next((f for f in c.model._features if f.column == j and f.transform != "none"), None)
     if f is None:
         return None
+    if f.transform == "asinh":
+        return lambda x: np.arcsinh(
+            (x - f.origin) / f.least
+        ), lambda y: f.origin + f.least * np.sinh(y)
     # Below its range the transform goes on along its tangent, so that every value has a place.
     start, slope = transformed(f._replace(step=0), np.array(f.origin + f.sign * f.least))
 

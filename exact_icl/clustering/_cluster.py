@@ -70,7 +70,7 @@ def cluster(
         name, or by its position from 0.
     covariance : {"full", "diagonal"}, optional
         Whether numbers are correlated within a group.
-    transform : {"none", "log", "sqrt", "cbrt"}, or dict of column to those, optional
+    transform : {"none", "log", "sqrt", "cbrt", "asinh"}, or dict of column to those, optional
         For all the numbers, or for some.
     special : list of float, or dict of column to those, optional
         Values that are no measurement, in all the numbers or in some. ``[]`` means none.

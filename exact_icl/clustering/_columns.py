@@ -24,7 +24,7 @@ class ColumnChoice(NamedTuple):
         Whether it bears on the groups. If not, they all share its parameters.
     correlated : bool
         Whether it is among the numbers that have a full covariance matrix.
-    transform : {"none", "log", "sqrt", "cbrt"}
+    transform : {"none", "log", "sqrt", "cbrt", "asinh"}
     formula : str
         What is modelled, such as "x" or "log(x + 0.5)".
     special : tuple of float
@@ -148,6 +148,8 @@ def _formula(feature: Feature) -> str:
         inner = f"x + {-feature.origin:g}"
     else:
         inner = "x"
+    if feature.transform == "asinh":
+        inner = f"{inner if inner == 'x' else f'({inner})'} / {feature.least:g}"
     return f"{feature.transform}({inner})"
 
 

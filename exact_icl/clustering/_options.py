@@ -45,7 +45,9 @@ def as_options(frame: Frame, given: Mapping[str, Any], weights_column: int | Non
     transforms = _for_numbers(frame, numbers, given["transform"], "transform")
     for name in transforms.values():
         if not (isinstance(name, str) and name in TRANSFORMS):
-            raise ValueError(f"A transform must be 'none', 'log', 'sqrt' or 'cbrt', not {name!r}.")
+            raise ValueError(
+                f"A transform must be 'none', 'log', 'sqrt', 'cbrt' or 'asinh', not {name!r}."
+            )
     specials = _for_numbers(frame, numbers, given["special"], "special")
     options = Options(
         kinds,

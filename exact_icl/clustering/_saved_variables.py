@@ -97,7 +97,7 @@ def _measured(feature: Feature, field: Field, version: int) -> Feature:
         return feature
     least = transform.at("least").number(*LENGTH)
     return feature._replace(
-        transform=transform.at("function").one_of(["log", "sqrt", "cbrt"]),
+        transform=transform.at("function").one_of(["log", "sqrt", "cbrt", "asinh"]),
         sign=float(transform.at("sign").one_of([1, -1])),
         origin=transform.at("origin").number(-LENGTH[1], LENGTH[1]),
         least=least,

@@ -119,3 +119,11 @@ def test_the_slope_of_a_transform_is_its_difference_quotient(name, step):
     x, h, f = np.array([0.5, 3.0, 40.0]), step or 1e-6, getattr(np, name)
     slope = transformed(Feature(0, "numbers", transform=name, step=step), x)[1]
     assert slope == pytest.approx((f(x + h / 2) - f(x - h / 2)) / h, rel=1e-6)
+
+
+@pytest.mark.parametrize("step", [0, 0.5])
+def test_so_is_that_of_asinh_on_both_sides_of_its_origin(step):
+    x, h = np.array([-40.0, 0.5, 3.0, 40.0]), step or 1e-6
+    feature = Feature(0, "numbers", transform="asinh", step=step, origin=1.0, least=2.0)
+    expected = (np.arcsinh((x + h / 2 - 1) / 2) - np.arcsinh((x - h / 2 - 1) / 2)) / h
+    assert transformed(feature, x)[1] == pytest.approx(expected, rel=1e-6)

@@ -41,7 +41,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         **repeated,
         metavar="[A,B=]NAME",
         type=_for_columns(_transform),
-        help="none, log, sqrt or cbrt, for all the numbers or for some",
+        help="none, log, sqrt, cbrt or asinh, for all the numbers or for some",
     )
     add(
         "--special",
@@ -134,9 +134,9 @@ def _for_columns(convert: Callable[[str], Any]) -> Callable[[str], tuple[str, An
 
 
 def _transform(text: str) -> str:
-    if text not in ("none", "log", "sqrt", "cbrt"):
+    if text not in ("none", "log", "sqrt", "cbrt", "asinh"):
         raise argparse.ArgumentTypeError(
-            f"needs none, log, sqrt or cbrt, as in mass=log, not {text!r}"
+            f"needs none, log, sqrt, cbrt or asinh, as in mass=log, not {text!r}"
         )
     return text
 

@@ -16,8 +16,8 @@ from ..criterion.directions import leading_directions
 from ..criterion.fit import BACKGROUND, indicators, log_joint, shares_of
 from ..criterion.model import Model
 from .cuts import across_its_length, where_it_is_flattest
-from .parents import with_parents, with_parents_for_groups
-from .partitions import Answer, pieces_of
+from .parents import with_near_copies, with_parents, with_parents_for_groups
+from .partitions import FEW_GROUPS, Answer, pieces_of
 from .relevance import with_relevance
 from .scales import in_form, is_measured, with_best_scales
 
@@ -58,6 +58,12 @@ def parents_for_groups(best: Answer, scope: Scope) -> Iterator[Change]:
     """Let categories depend on other columns, where groups only stood in for that."""
     if scope.options.dependence is not False:
         yield Change(replace(best.whole.model, features=with_parents_for_groups(best.shared)))
+
+
+def near_copies(best: Answer, scope: Scope) -> Iterator[Change]:
+    """Count a repeated question once, even if its answer also bears on the groups."""
+    if scope.options.dependence is not False:
+        yield Change(replace(best.whole.model, features=with_near_copies(best.whole.model)))
 
 
 def correlation(best: Answer, scope: Scope) -> Iterator[Change]:
@@ -142,6 +148,13 @@ def plainer(best: Answer, scope: Scope) -> Iterator[Change]:
         yield Change(replace(model, features=features, heavy_tails=False, directions=None))
 
 
+def correlation_after_all(best: Answer, scope: Scope) -> Iterator[Change]:
+    """Try correlations again, since many small groups may want them where a few did not."""
+    if best.whole.k > FEW_GROUPS:
+        for change in correlation(best, scope):
+            yield Change(replace(change.model, heavy_tails=False))
+
+
 def background(best: Answer, scope: Scope) -> Iterator[Change]:
     """Give the sparsest groups' rows, and those far from their groups, to a background."""
     fit, options = best.whole, scope.options
@@ -162,8 +175,17 @@ def background(best: Answer, scope: Scope) -> Iterator[Change]:
 
 
 #: The changes that may call for quite other groups, and then those that are read off the groups.
-BOLD = [unskew, parents_for_groups, correlation, full_covariance, ratings, limits, hidden_by_noise]
-FINE = [transform, parents, relevance, plainer, background]
+BOLD = [
+    unskew,
+    parents_for_groups,
+    near_copies,
+    correlation,
+    full_covariance,
+    ratings,
+    limits,
+    hidden_by_noise,
+]
+FINE = [transform, parents, relevance, plainer, correlation_after_all, background]
 
 
 def correlated(model: Model, scope: Scope, widest: int = WIDE) -> Iterator[Model]:

@@ -16,6 +16,8 @@ _MOST_OVERLAPPING = 5
 _NODES = 15
 # Logits are kept within this bound, so that a level that never occurs has a finite one.
 _LARGEST_LOGIT = 20.0
+# A gain in the log likelihood that is too small to go on for.
+_NEGLIGIBLE = 0.05
 
 
 def overlapping_groups(one: Fit, task: Task, evidence_if_even: float) -> int | None:
@@ -73,4 +75,4 @@ def _greatest_likelihood(part: Independent, weights: Floats, start: Floats) -> f
         return -logsumexp(joint, axis=0) @ weights / n, -gradient.ravel() / n
 
     bound = np.full(len(start), _LARGEST_LOGIT)
-    return -n * loss(descend(loss, start, -bound, bound, 1 / n))[0]
+    return -n * loss(descend(loss, start, -bound, bound, _NEGLIGIBLE / n))[0]

@@ -87,7 +87,17 @@ def _searched(fit: Fit, task: Task) -> Answer:
 
 
 def _better(best: Answer, found: Answer) -> Answer:
+    """Prefer the higher evidence. But among numbers, more groups must have the higher ICL too."""
+    fewer, more = sorted([best, found], key=lambda answer: answer.shared.k)
+    if fewer.shared.k < more.shared.k and _differ_in_numbers(best.whole.model, found.whole.model):
+        return more if more.score > fewer.score and more.whole.score > fewer.whole.score else fewer
     return found if found.score > best.score else best
+
+
+def _differ_in_numbers(first: Model, second: Model) -> bool:
+    """Say whether two models have the same categories, which the ICL could not compare fairly."""
+    ours, theirs = ([f for f in m.features if f.block == "categories"] for m in (first, second))
+    return ours == theirs and first.features != second.features
 
 
 def _key(model: Model) -> Hashable:

@@ -79,6 +79,16 @@ def with_parents_for_groups(fit: Fit) -> tuple[Feature, ...]:
     return tuple(found.get(feature, feature) for feature in model.features)
 
 
+def with_near_copies(model: Model) -> tuple[Feature, ...]:
+    """Give a parent to each category that has none, if one other column gives most of it."""
+    one_group, found = np.ones((1, len(model.rows.weights))), {}
+    alone = {child: evidence for child, _, evidence in _families(model, one_group, most=0)}
+    for child, with_one, evidence in _families(model, one_group, most=1):
+        if not child.parents and evidence > alone[child] / 2:
+            found[child] = with_one
+    return tuple(found.get(feature, feature) for feature in model.features)
+
+
 def _contribution(fit: Fit, child: Feature) -> tuple[Floats, float]:
     """Return what a category adds to the log joint, and how far that overstates its evidence."""
     features, groups = next(
@@ -96,7 +106,9 @@ def _contribution(fit: Fit, child: Feature) -> tuple[Floats, float]:
     return own, float(np.sum(sums[:, levels] * log_p) - evidence)
 
 
-def _families(model: Model, shares: Floats) -> Iterator[tuple[Feature, Feature, float]]:
+def _families(
+    model: Model, shares: Floats, most: float = np.inf
+) -> Iterator[tuple[Feature, Feature, float]]:
     """Yield each category in order, then the same with its best parents, and their evidence."""
     children = [f for f in model.features if f.block == "categories" and f.n_levels > 1]
     if not children or len(model.features) < 2:
@@ -104,7 +116,7 @@ def _families(model: Model, shares: Floats) -> Iterator[tuple[Feature, Feature, 
     candidates = _candidates(model)
     place = {parent.column: i for i, parent in enumerate(candidates.parents)}
     for child in sorted(children, key=lambda child: place[child.column]):
-        tables = _best_tables(model, child, shares, candidates, place[child.column])
+        tables = _best_tables(model, child, shares, candidates, place[child.column], most)
         parents = tuple(candidates.parents[i] for i in tables.chosen)
         first = np.unique(tables.context, return_index=True)[1]
         contexts = (
@@ -114,7 +126,12 @@ def _families(model: Model, shares: Floats) -> Iterator[tuple[Feature, Feature, 
 
 
 def _best_tables(
-    model: Model, child: Feature, shares: Floats, candidates: _Candidates, n_earlier: int
+    model: Model,
+    child: Feature,
+    shares: Floats,
+    candidates: _Candidates,
+    n_earlier: int,
+    most: float,
 ) -> _Tables:
     """Add parents one at a time, for as long as each pays for itself."""
     cells = codes_of(child, model.rows.values[child.column])
@@ -126,7 +143,7 @@ def _best_tables(
         return _Tables(evidence - cost * len(chosen), chosen, context, expected)
 
     best = tables([], np.zeros(len(codes), np.intp))
-    while True:
+    while len(best.chosen) < most:
         promise = _promise(np.eye(child.n_levels)[codes], best.expected, weights, candidates)
         promise[n_earlier:] = promise[best.chosen] = -np.inf
         trials = [best]
@@ -135,8 +152,9 @@ def _best_tables(
             if promise[i] > cost and (context.max() + 1) * child.n_levels <= _MOST_ENTRIES:
                 trials.append(tables([*best.chosen, i], context))
         if (found := max(trials, key=lambda trial: trial.evidence)) is best:
-            return best
+            break
         best = found
+    return best
 
 
 def _promise(seen: Floats, expected: Floats, weights: Floats, candidates: _Candidates) -> Floats:

@@ -18,9 +18,9 @@ from .merging import hierarchy
 
 #: Models are first compared with at most this many groups, as a poor model would want dozens.
 FEW_GROUPS = 8
-# Some splits pay only when several are made together, so a few groups are cut into this many
-# pieces. More than a few are cut into three each, or into √n up to this many.
-_FEWEST_PIECES, _PIECES_PER_GROUP, _MOST_PIECES = 12, 3, 64
+# Some splits pay only when several are made together. So there are at least this many pieces, and
+# up to √n of them, for as long as each has this many rows for each column.
+_FEWEST_PIECES, _MOST_PIECES, _ROWS_PER_COLUMN = 12, 64, 8
 # A piece needs this many rows on average to show its shape, and this many steps to take it.
 _ROWS_PER_PIECE, _PIECE_STEPS = 4, 2
 # A way of cutting is used again if it multiplied the groups by more than this.
@@ -145,8 +145,10 @@ def with_families_of(source: Fit, fit: Fit) -> Fit:
 def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
     """Cut the groups into pieces, merge those again, and keep the best level of the hierarchy."""
     n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
-    if fit.k >= FEW_GROUPS and most > FEW_GROUPS:
-        count = max(_PIECES_PER_GROUP * fit.k, min(int(np.sqrt(n)), _MOST_PIECES))
+    if most > FEW_GROUPS:
+        directions = fit.model.directions
+        b = len(fit.model.features) if directions is None else len(directions.spread)
+        count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * b), _MOST_PIECES)))
     pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
     if fit.k == 1:  # the hyperparameters of one group would hold the pieces together
         pieces = learned(pieces)

@@ -13,8 +13,10 @@ from ..._support.frames import Column, named_column
 #: Each root nearly makes a Gaussian of one kind of skew: the square root of Poisson counts, and the
 #: cube root of Gamma amounts (Wilson and Hilferty, 1931).
 ROOTS = {"sqrt": 2, "cbrt": 3}
-TRANSFORMS = ("none", "log", *ROOTS)
+TRANSFORMS = ("none", "log", *ROOTS, "asinh")
 NO_LIMITS = (-np.inf, np.inf)
+# Over an interval this narrow, a difference would lose more digits than the slope changes by.
+_NARROW = 1e-5
 
 #: The recorded values of each column in use, by its place: numbers, or the codes of levels.
 Values: TypeAlias = Mapping[int, Floats]
@@ -52,7 +54,7 @@ class Feature(NamedTuple):
     transform: str = "none"
     sign: float = 1.0
     origin: float = 0.0
-    least: float = -np.inf  # the least sign × (x − origin) that the transform was given
+    least: float = -np.inf  # the least sign × (x − origin) that was seen, or the unit of asinh
     centre: float = 0.0
     scale: float = 1.0
     span: float = 1.0  # the width of its support in those units, were it uniform
@@ -186,6 +188,14 @@ def transformed(feature: Feature, values: Floats) -> tuple[Floats, Any]:
     if feature.transform == "none":
         return values, 1.0
     half = feature.step / 2
+    if (
+        feature.transform == "asinh"
+    ):  # a logarithm on either side of the origin, and straight near it
+        u, half = (values - feature.origin) / feature.least, half / feature.least
+        low, high = np.arcsinh(u - half), np.arcsinh(u + half)
+        narrow = half <= _NARROW * np.hypot(1, u)
+        slope = np.where(narrow, 1 / np.hypot(1, u), (high - low) / (2 * half or 1))
+        return (low + high) / 2, slope / feature.least
     u = np.maximum(feature.sign * (values - feature.origin), feature.least)
     # Each form of (high − low) / step spares the subtraction's digits.
     if feature.transform == "log":

@@ -7,7 +7,7 @@ from ..._engine import columns as facts
 from ..._support.arrays import Floats, Ints
 from ..._support.checks import LARGEST
 from ..._support.frames import named_column
-from .features import TRANSFORMS, Feature, factorised, ordinary, recorded, transformed
+from .features import ROOTS, Feature, factorised, ordinary, recorded, transformed
 from .options import Options
 
 #: For each feature, the forms that it may take. The plainest is first.
@@ -19,6 +19,11 @@ _SELDOM_REPEATS = 0.9
 _CURVED_FROM = 2
 # Two lengths that differ by less than this share are taken to be the same, but for rounding.
 _NEARLY_EQUAL = 0.02
+#: A list of values that were looked up, one for each area or product, has at most this many.
+MOST_LOOKED_UP = 100
+# Without this share at each end, a Gaussian spans 2.4 times its quartiles' range, and a Student-t
+# with five degrees of freedom 2.8 times.
+_TAIL, _LONG_TAILS = 0.05, 2.8
 # Rows are heaped on a value if it is at least this many times as common as the next one.
 _HEAPED = 2
 
@@ -35,7 +40,7 @@ def forms_of(j: int, name: str, values: Floats, options: Options) -> list[Forms]
     measured = ~np.isin(levels, missing)
     left_open = kind is None and transform in (None, "none") and not options.special.get(j)
     if kind == "ratings" or (left_open and _has_levels(levels[measured], counts[measured])):
-        return [_as_levels(j, values, missing, asked=kind == "ratings")]
+        return [as_levels(j, values, missing, asked=kind == "ratings")]
 
     plain = Feature(j, "counts" if kind == "counts" else "numbers", (), special, missing)
     flag: list[Forms] = [(plain._replace(kind="special"),)] if special else []
@@ -86,11 +91,12 @@ def _has_levels(levels: Floats, counts: Ints) -> bool:
     """
     if len(levels) <= 2:
         return True
-    if facts.is_discrete(counts) and np.ptp(levels) <= facts.FEW_LEVELS * np.diff(levels).min():
+    well_repeated = counts.mean() >= facts.ROWS_PER_LEVEL
+    if well_repeated and np.ptp(levels) / np.diff(levels).min() < facts.FEW_LEVELS + 1 / 2:
         return True
     # Values that all recur, though they lie on no grid, were not rounded.
-    recur = counts.mean() >= facts.ROWS_PER_LEVEL and np.mean(counts > 1) > _SELDOM_REPEATS
-    if not recur or len(levels) > np.sqrt(counts.sum()) * _HEAPED:
+    recur = well_repeated and np.mean(counts > 1) > _SELDOM_REPEATS
+    if not recur or len(levels) > MOST_LOOKED_UP:
         return False
     gaps = _gaps_to_peers(levels, counts)
     grids = np.quantile(gaps, [[0.25], [0.75]], method="lower")
@@ -98,7 +104,7 @@ def _has_levels(levels: Floats, counts: Ints) -> bool:
     return bool(on_a_grid.mean() < 1 / 2)
 
 
-def _as_levels(j: int, values: Floats, missing: tuple[float, ...], asked: bool) -> Forms:
+def as_levels(j: int, values: Floats, missing: tuple[float, ...], asked: bool = False) -> Forms:
     """Return ordered levels as categories, and as intervals of a standard Gaussian number."""
     names, codes = factorised(recorded(Feature(j, "numbers", missing=missing), values))
     categories = Feature(j, "categories", tuple(names), missing=missing)
@@ -146,7 +152,7 @@ def _scales(plain: Feature, name: str, values: Floats, asked: str | None) -> For
     origin = min(levels[0] - step, 0.0) if levels[0] >= 0 else levels[0] - step
     shapes = []
     if asked or (levels[0] >= 0 and levels[-1] > _CURVED_FROM * levels[0]):
-        shapes = [(transform, 1.0, origin) for transform in TRANSFORMS[1:]]
+        shapes = [(transform, 1.0, origin) for transform in ("log", *ROOTS)]
     for sign in () if asked else (1.0, -1.0):
         if (threshold := facts.threshold(sign * values, step)) is not None:
             shapes.append(("log", sign, sign * threshold))
@@ -156,7 +162,20 @@ def _scales(plain: Feature, name: str, values: Floats, asked: str | None) -> For
         forms.append(
             plain._replace(transform=transform, sign=sign, origin=float(origin), least=least)
         )
+    forms += _two_sided(plain, values, step, asked == "asinh")
     return tuple(_standardised(f, values) for f in forms if asked in (None, f.transform))
+
+
+def _two_sided(plain: Feature, values: Floats, step: float, asked: bool) -> list[Feature]:
+    """Return a form for amounts of which a few are negative, or for two long tails, if either fits."""
+    low, lower, middle, upper, high = np.quantile(values, [_TAIL, 1 / 4, 1 / 2, 3 / 4, 1 - _TAIL])
+    if asked or (values.min() < 0 < lower and high > _CURVED_FROM * middle):
+        origin, unit = 0.0, np.quantile(np.abs(values[values != 0]), _TAIL)
+    elif high - low > _LONG_TAILS * (upper - lower) > 0:
+        origin, unit = middle, upper - lower
+    else:
+        return []
+    return [plain._replace(transform="asinh", origin=float(origin), least=float(max(unit, step)))]
 
 
 def _standardised(feature: Feature, values: Floats) -> Feature:

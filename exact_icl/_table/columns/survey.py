@@ -10,7 +10,7 @@ from ..._engine.dependence import dependence
 from ..._support.arrays import Floats, Ints, close_gaps, totals
 from ..._support.frames import Column, is_missing, named_column
 from .features import Feature, Values, check_numbers, factorised, ordinary, recorded
-from .numbers import Forms, forms_of
+from .numbers import Forms, as_levels, forms_of
 from .options import Options
 from .rows import Rows, alike, without_copies
 
@@ -82,6 +82,7 @@ def survey(
             found[j] = _of_categories(j, columns[j].name, levels[j], values[j], once, options)
         else:
             found[j] = forms_of(j, columns[j].name, _written_out(values[j], once), options)
+    found |= _looked_up(found, values, once, options)
     left_out |= {j: reason for j, reason in found.items() if isinstance(reason, str)}
     forms = [forms for each in found.values() if not isinstance(each, str) for forms in each]
     if not forms:
@@ -167,6 +168,29 @@ def _counting_copies_once(
             if not isinstance(forms, str) and not forms[0][0].levels:
                 measurements.append(column)
     return without_copies(measurements, counts)
+
+
+def _looked_up(
+    found: dict[int, list[Forms] | str], values: Values, counts: Floats, options: Options
+) -> dict[int, list[Forms]]:
+    """Take for levels any numbers that a column of levels gives, as a town gives its mean income."""
+    plainest = {j: forms[0][0] for j, forms in found.items() if not isinstance(forms, str)}
+    n, asked = len(counts), {*options.kinds, *options.transform, *options.special}
+    keys = [
+        j
+        for j, f in plainest.items()
+        if facts.FEW_LEVELS < len(f.levels) <= n / facts.ROWS_PER_LEVEL
+    ]
+    levels = {}
+    for j in [j for j, f in plainest.items() if keys and not f.levels and j not in asked]:
+        for key in keys:
+            seen = ~np.isnan(values[j] + values[key])
+            pairs = np.unique(values[key][seen] + 1j * values[j][seen])
+            repeated = seen.sum() >= facts.ROWS_PER_LEVEL * len(pairs)
+            if repeated and 1 < len(pairs) == len(np.unique(pairs.real)):
+                levels[j] = [as_levels(j, _written_out(values[j], counts), plainest[j].missing)]
+                break
+    return levels
 
 
 def _written_out(values: Floats, counts: Floats) -> Floats:

@@ -35,7 +35,7 @@ def numbers_of(feature: Feature, values: Floats) -> Numbers:
 
 def shortfall(feature: Feature, values: Floats) -> Any:
     """Return how far each value lies below its transform's range, along the transform's tangent."""
-    if feature.transform == "none" or feature.has_open_cells:
+    if feature.transform in ("none", "asinh") or feature.has_open_cells:
         return 0.0
     values = ordinary(feature, values)
     short = np.minimum(feature.sign * (values - feature.origin) - feature.least, 0)
