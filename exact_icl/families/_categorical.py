@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, kl_div
 
-from .._support.arrays import Bools, Floats, Ints, frozen
+from .._support.arrays import Bools, Floats, Ints, frozen, totals
 from .._support.checks import as_count
 from .._support.json_fields import Field
 from ._arithmetic import Arithmetic
@@ -71,9 +71,8 @@ class Categorical(Family):
         return data
 
     def statistics(self, x: Floats) -> Floats:
-        rows, columns = np.nonzero(~np.isnan(x))
         indicators = np.zeros((len(x), len(self.beta)))
-        indicators[rows, self._starts[columns] + x[rows, columns].astype(np.intp)] = 1
+        indicators[self.observed_levels(x)] = 1
         return indicators
 
     def log_evidence(self, sums: Floats) -> Floats:
@@ -98,6 +97,17 @@ class Categorical(Family):
 
     def log_evidence_by_column(self, sums: Floats) -> Floats:
         return self.log_evidence_under(sums, self.beta)
+
+    def observed_levels(self, x: Floats) -> tuple[Ints, Ints]:
+        """Return the row of each observed cell, and its place among all the columns' levels."""
+        rows, columns = np.nonzero(~np.isnan(x))
+        return rows, self._starts[columns] + x[rows, columns].astype(np.intp)
+
+    def log_predictive_observed(self, sums: Floats, x: Floats) -> Floats:
+        rows, levels = self.observed_levels(x)
+        return np.array(
+            [totals(rows, log_p[levels], len(x)) for log_p in np.log(self._shares(sums))]
+        )
 
     def natural_parameters(self, sums: Floats) -> Floats:
         """The log of each level's mean probability, which keeps an unseen level within reach."""

@@ -138,11 +138,15 @@ def relevance(best: Answer, scope: Scope) -> Iterator[Change]:
         yield Change(_with_features(model, features, scope))
 
 
-def plainer(best: Answer, scope: Scope) -> Iterator[Change]:
-    """Do without the heavy tails, and without the correlations too."""
-    model = best.whole.model
+def light_tails(best: Answer, scope: Scope) -> Iterator[Change]:
+    """Do without heavy tails."""
     if scope.options.heavy_tails is None:
-        yield Change(replace(model, heavy_tails=False))
+        yield Change(replace(best.whole.model, heavy_tails=False))
+
+
+def independence(best: Answer, scope: Scope) -> Iterator[Change]:
+    """Do without correlations."""
+    model = best.whole.model
     if not scope.options.asks_for_correlation and not any(f.has_open_cells for f in model.features):
         features = tuple(feature._replace(correlated=False) for feature in model.features)
         yield Change(replace(model, features=features, heavy_tails=False, directions=None))
@@ -177,15 +181,15 @@ def background(best: Answer, scope: Scope) -> Iterator[Change]:
 #: The changes that may call for quite other groups, and then those that are read off the groups.
 BOLD = [
     unskew,
-    parents_for_groups,
     near_copies,
+    parents_for_groups,
     correlation,
     full_covariance,
     ratings,
     limits,
     hidden_by_noise,
 ]
-FINE = [transform, parents, relevance, plainer, correlation_after_all, background]
+FINE = [transform, parents, relevance, light_tails, independence, correlation_after_all, background]
 
 
 def correlated(model: Model, scope: Scope, widest: int = WIDE) -> Iterator[Model]:

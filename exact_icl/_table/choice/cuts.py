@@ -21,10 +21,18 @@ _FARTHEST = 1e30
 
 def across_its_length(u: Floats, weights: Floats) -> Bools:
     """Cut the longest principal axis, and let k-means move the cut to a gap."""
-    along = u @ u[np.argmax(np.einsum("ij,ij->i", u, u) * np.minimum(weights, 1))]
+    return _two_means(u, weights, u @ longest_axis(u, weights) > 0)
+
+
+def longest_axis(u: Floats, weights: Floats) -> Floats:
+    """Return the first principal axis of centred rows: roughly, if there are many columns."""
+    if u.shape[1] <= _MOST_AXES:
+        return np.linalg.eigh((u.T * weights) @ u)[1][:, -1]
+    axis = u[np.argmax(np.einsum("ij,ij->i", u, u))]
     for _ in range(_POWER_STEPS):
-        along = u @ ((weights * along) @ u / (np.abs(along).max() or 1))
-    return _two_means(u, weights, along > 0)
+        axis = (weights * (u @ axis)) @ u
+        axis /= np.abs(axis).max() or 1
+    return axis
 
 
 def where_it_is_flattest(u: Floats, weights: Floats) -> Bools:

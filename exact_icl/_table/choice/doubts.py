@@ -8,6 +8,7 @@ from ...families._descent import descend
 from ..criterion.fit import Fit
 from ..criterion.independent import Independent
 from ..criterion.model import CLEAR_GAIN, parent_cost
+from .cuts import longest_axis
 from .partitions import Task, grown
 
 # Overlapping groups are looked for up to this many. More could hardly hide in one cloud.
@@ -50,10 +51,7 @@ def is_one_scale(fit: Fit) -> bool:
     to_beat = fit.value - fit.shared + n_parameters / 2 * np.log(weights.sum() / (2 * np.pi))
     to_beat -= sum(len(f.parents) for f in model.blocks[0]) * parent_cost(len(model.features))
     # The trait starts along the direction in which the rows differ most.
-    u = part.positions(fit.groups[0]) * np.sqrt(weights)[:, None]
-    slopes = u[np.argmax(np.einsum("ij,ij->i", u, u))]
-    for _ in range(5):
-        slopes = (u @ slopes) @ u / np.linalg.norm(u @ slopes)
+    slopes = longest_axis(part.positions(fit.groups[0]), weights)
     start = np.append(np.log(weights @ part.statistics + 1), slopes / np.abs(slopes).max())
     return bool(_greatest_likelihood(part, weights, start) > to_beat)
 

@@ -32,6 +32,8 @@ def choose(plainest: Model, scope: Scope, task: Task, report: Report) -> Answer:
     """Return the best model that is found, with its groups."""
     few = task._replace(most=min(task.most, max(task.least, FEW_GROUPS)), cuts=task.cuts[:-1])
     best = _searched(first_fit(plainest, np.maximum(plainest.rows.known, 0)), few)
+    if any(feature.block == "categories" for feature in plainest.features):
+        best = with_more_groups(best, few)  # before parents can stand in for a weak class
     if (required := _as_required(plainest, scope)) is not plainest:  # the plainest gave it a start
         best = _searched(first_fit(required, best.whole.labels), few)
     tried = {_key(best.whole.model)}
@@ -78,7 +80,14 @@ def _improved(
             fit = first_partition(fit)
             if fit.score > best.whole.score - slack - _HOPELESS * fit.sizes.sum():
                 found = kept_by_the_evidence(best_partition(fit, task), task)
-                best = _better(best, found)
+                if model.heavy_tails and task.cuts and found.score > best.score - slack:
+                    # Heavy tails were only a way in, and may not be worth their cost.
+                    found = _improved(
+                        found, [changes.light_tails], scope, task._replace(cuts=()), tried, report
+                    )
+                filled_by_strays = found.shared.k == task.least and found.n_strays > best.n_strays
+                if found.shared.k >= task.least and not filled_by_strays:
+                    best = _better(best, found)
     return best
 
 

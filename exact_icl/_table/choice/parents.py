@@ -13,7 +13,7 @@ from scipy.special import gammaln, logsumexp, xlogy
 
 from ..._support.arrays import Floats, Ints, close_gaps, totals
 from ..columns.features import Feature, Parent, codes_of
-from ..criterion.cells import bins_of
+from ..criterion.cells import bins_of, n_tables
 from ..criterion.fit import Fit, log_joint
 from ..criterion.model import CLEAR_GAIN, Model, parent_cost
 
@@ -21,8 +21,8 @@ from ..criterion.model import CLEAR_GAIN, Model, parent_cost
 _MOST_BINS = 32
 # The strengths of a table's prior that are tried: from nearly fixed levels to nearly even ones.
 _STRENGTHS = np.array([0.05, 0.3, 2.0])[:, None, None]
-# The tables of one category may have this many entries in all, which a sample could just fill.
-_MOST_ENTRIES = 1000
+# The tables of one category may have this many entries in all, as 70 levels in 70 contexts have.
+_MOST_ENTRIES = 5000
 # The parents that Pearson's statistic ranks highest are scored exactly, up to this many.
 _SHORTLIST = 2
 
@@ -56,14 +56,14 @@ def with_parents_for_groups(fit: Fit) -> tuple[Feature, ...]:
     """Give parents to the categories that those predict as well as the groups do.
 
     Two columns that agree would make groups that predict both. So here a row's group is inferred
-    from its other cells, and it takes three columns to make a grouping. The fit has no parents yet.
+    from its other cells, and it takes three columns to make a grouping.
     """
     model, weights, found = fit.model, fit.model.rows.weights, {}
     joint = log_joint(fit, model)
     for child, with_them, evidence in reversed(list(_families(model, np.ones((1, len(weights)))))):
         if not with_them.parents:
             continue
-        if not child.relevant or fit.k == 1:
+        if child.parents or not child.relevant or fit.k == 1:
             found[child] = with_them
             continue
         own, fitted_for_free = _contribution(fit, child)
@@ -96,8 +96,9 @@ def _contribution(fit: Fit, child: Feature) -> tuple[Floats, float]:
         for block, groups in zip(fit.model.blocks, fit.groups, strict=True)
         if child in block
     )
-    j = features.index(child)
-    levels = sum(f.n_levels for f in features[:j]) + np.arange(child.n_levels)
+    before = features[: features.index(child)]
+    j = sum(map(n_tables, before))
+    levels = sum(f.n_levels * n_tables(f) for f in before) + np.arange(child.n_levels)
     sums = np.vstack([groups.sums, 0 * groups.sums[0]])  # the background predicts as the prior does
     log_p = groups.family.natural_parameters(sums)[:, levels]
     codes = codes_of(child, fit.model.rows.values[child.column])

@@ -47,6 +47,10 @@ class Answer(NamedTuple):
     wanted: int  # the number of groups that the ICL alone wanted
 
     @property
+    def n_strays(self) -> int:
+        return int(_strays(self.shared).sum())
+
+    @property
     def score(self) -> float:
         return self.shared.score
 
@@ -76,7 +80,7 @@ def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
         return Answer(whole, whole, 1)
     wanted, shared = whole.k, _without_strays(whole, task)
     shared = _pruned(climbed(shared, True, least=min(task.least, shared.k)), True, task.least)
-    while shared.k < task.least:
+    for _ in range(task.least - shared.k):
         shared = grown(shared, task.cuts or [across_its_length])
     if shared.k != wanted:
         # Hyperparameters are learned from whole rows only, or they would draw the groups together.
@@ -108,6 +112,8 @@ def with_more_groups(answer: Answer, task: Task) -> Answer:
 def grown(fit: Fit, cuts: Sequence[Cut], to_beat: float = -np.inf) -> Fit:
     """Add one group, wherever the evidence gains most. The groups may overlap."""
     starts = list(splits(fit, cuts))
+    if not starts and fit.sizes[-1]:  # the background has left the groups too few rows to divide
+        return next(splits(labelled(fit, np.maximum(fit.labels, 0)), cuts), fit)
     if fit.k == 1 and starts:
         # One group's hyperparameters, or a poor split's, would draw the two groups together.
         best = max(map(learned, starts), key=lambda start: (-_strays(start).sum(), start.value))
@@ -214,7 +220,7 @@ def _without_one_group(fit: Fit, least: int) -> Fit:
 def _strays(fit: Fit) -> np.ndarray:
     sizes = np.bincount(fit.labels + 1, fit.model.rows.weights, fit.k + 1)[1:]
     unknown = np.arange(fit.k) >= fit.model.rows.n_classes
-    return (sizes <= _STRAYS) & (sizes.max() > _STRAYS) & unknown
+    return (sizes <= _STRAYS) & (max(sizes.max(), fit.sizes[-1]) > _STRAYS) & unknown
 
 
 def _without_strays(fit: Fit, task: Task) -> Fit:

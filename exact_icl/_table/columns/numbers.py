@@ -170,7 +170,7 @@ def _two_sided(plain: Feature, values: Floats, step: float, asked: bool) -> list
     """Return a form for amounts of which a few are negative, or for two long tails, if either fits."""
     low, lower, middle, upper, high = np.quantile(values, [_TAIL, 1 / 4, 1 / 2, 3 / 4, 1 - _TAIL])
     if asked or (values.min() < 0 < lower and high > _CURVED_FROM * middle):
-        origin, unit = 0.0, np.quantile(np.abs(values[values != 0]), _TAIL)
+        origin, unit = 0.0, np.min(values, where=values > 0, initial=np.abs(values).max())
     elif high - low > _LONG_TAILS * (upper - lower) > 0:
         origin, unit = middle, upper - lower
     else:

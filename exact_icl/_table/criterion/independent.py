@@ -49,11 +49,15 @@ class Independent:
     @cached_property
     def statistics(self) -> Any:
         """Each row's expected statistics, of shape (n, s)."""
-        statistics = self.first_family.statistics(self.x)
+        family, b = self.first_family, len(self.features)
+        if self.features[0].block == "categories" and b <= _SPARSE * len(family.beta):
+            places = family.observed_levels(self.x)
+            shape = len(self.x), len(family.beta)
+            return sparse.csr_array((np.ones(len(places[0])), places), shape)
+        statistics = family.statistics(self.x)
         if self.features[0].kind == "numbers":
-            statistics[:, -len(self.features) :] += self.variance
-        is_sparse = len(self.features) <= _SPARSE * statistics.shape[1]
-        return sparse.csr_array(statistics) if is_sparse else statistics
+            statistics[:, -b:] += self.variance
+        return statistics
 
     def summed(self, member: Floats, guide: Groups | None) -> tuple[Floats, float]:
         """Return the sums, and the terms of the criterion that are not in their evidence."""
@@ -103,11 +107,11 @@ class Independent:
         """Each level's indicator, less the frequency of that level in the row's context."""
         family, (level, _) = self.first_family, self._level_of_each_sum
         shares = np.exp(family.natural_parameters(self.statistics.sum(axis=0)))
-        surprises = self.statistics - ~np.isnan(self.x).repeat(family.levels, axis=1) * shares
-        if len(level) > level.max() + 1:  # a row has one context, so the contexts can be added
-            surprises = surprises @ sparse.csr_array(
-                (np.ones(len(level)), (np.arange(len(level)), level))
-            )
+        table = np.arange(len(family.levels)).repeat(family.levels)
+        # A row has one context for each feature, so the tables of a feature can share its levels.
+        surprises = -(~np.isnan(self.x) @ sparse.csr_array((shares, (table, level))))
+        rows, places = family.observed_levels(self.x)
+        surprises[rows, level[places]] += 1
         return 2 * surprises  # so that a fair coin has a deviation of 1
 
     def family_sums(self, groups: Groups) -> Floats:

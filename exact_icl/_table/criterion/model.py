@@ -75,7 +75,9 @@ class Model:
 
     @cached_property
     def _rows_in_a_batch(self) -> int:
-        width = sum(max(3, f.n_levels * (len(f.contexts) + 1)) for f in self.features)
+        width = sum(
+            3 + len(feature.contexts) for feature in self.features
+        )  # three sums for a number
         return max(FEWEST_SEARCHED, _MOST_HELD // width)
 
     @cached_property
