@@ -10,7 +10,7 @@ from scipy.special import betainc, gammaincc
 from .._support.arrays import Bools, Floats
 from .._table.columns.features import Values
 from .._table.criterion import hidden
-from .._table.criterion.cells import cells_of, shortfall
+from .._table.criterion.cells import cells_of
 from .._table.criterion.directions import rotated
 from .._table.criterion.mixture import Block, Mixture
 
@@ -34,11 +34,7 @@ def p_values(mixture: Mixture, values: Values) -> Floats:
 
 def _parts(block: Block, values: Values) -> list[list[Floats]]:
     """Return p-values of shape (m, parts) for each group, with NaN for a part that is missing."""
-    cells = block.cells(values)
-    if block.features[0].kind == "numbers" and block.directions is None:
-        # Prediction takes a value below a transform's range for the least in it, and so hides it.
-        for j, feature in enumerate(block.features):
-            cells.x[:, j] += shortfall(feature, values[feature.column])
+    cells = block.cells(values, tangent=True)
     if not block.family.full_covariance:
         return [[block.family.p_values(sums, cells.x) for sums in block.sums]]
     freedom = block.shapes.freedom[:, None]

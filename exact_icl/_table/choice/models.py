@@ -24,71 +24,92 @@ from .partitions import (
 
 # A round that gains less than this for each cell leaves only details for the next.
 _SETTLED = 0.01
-# A bold change that is behind by this much for each row is not worth a search for other groups.
-_HOPELESS = 0.1
+# A model that is behind by less than this may yet catch up.
+_SLACK = 2 * CLEAR_GAIN
+# A bold change may be behind by this much more for each row, since other groups may suit it.
+_BOLD_SLACK = 0.1
+
+Proposal = Callable[[Answer, Scope], Iterator[Change]]
 
 
 def choose(plainest: Model, scope: Scope, task: Task, report: Report) -> Answer:
     """Return the best model that is found, with its groups."""
     few = task._replace(most=min(task.most, max(task.least, FEW_GROUPS)), cuts=task.cuts[:-1])
-    best = _searched(first_fit(plainest, np.maximum(plainest.rows.known, 0)), few)
-    if any(feature.block == "categories" for feature in plainest.features):
-        best = with_more_groups(best, few)  # before parents can stand in for a weak class
-    if (required := _as_required(plainest, scope)) is not plainest:  # the plainest gave it a start
-        best = _searched(first_fit(required, best.whole.labels), few)
-    tried = {_key(best.whole.model)}
-    best = _improved(best, changes.BOLD, scope, few, tried, report)
-    best = _improved(best, [changes.transform], scope, few._replace(cuts=()), tried, report)
+    best = _first_answer(plainest, scope, few)
+
+    report("Comparing models")
+    best, others = _improved(best, changes.BOLD, scope, few)
+    best, _ = _improved(best, [changes.transform], scope, few._replace(cuts=()))
 
     report("Looking for more groups")
-    best = _better(best, kept_by_the_evidence(best_partition(best.whole, task), task))
+    # A close rival that ran out of groups was not judged fairly, so it may grow too.
+    close = [
+        each for each in others if each.shared.k == few.most and each.score > best.score - _SLACK
+    ]
+    for start in [best, *sorted(close, key=lambda each: each.score)[-1:]]:
+        best = _better(best, kept_by_the_evidence(best_partition(start.whole, task), task))
     best = grown = with_more_groups(best, few)
-    tried, cells = {_key(best.whole.model)}, len(plainest.features) * plainest.rows.weights.sum()
+
+    enough = max(CLEAR_GAIN, _SETTLED * len(plainest.features) * plainest.rows.weights.sum())
+    tried: set[Hashable] = set()
     while True:
-        before, best = (
-            best,
-            _improved(best, changes.FINE, scope, task._replace(cuts=()), tried, report),
-        )
-        if best.score < before.score + max(CLEAR_GAIN, _SETTLED * cells):
+        report(f"Refining the model: K = {best.shared.k}, ICL = {best.whole.value:.2f}")
+        before = best
+        best, _ = _improved(best, changes.FINE, scope, task._replace(cuts=()), tried)
+        if best.score < before.score + enough:
             break
     if best is not grown:
         best = with_more_groups(best, few)
     return best if task.least > 1 else _or_one_group(best, plainest, scope)
 
 
+def _first_answer(plainest: Model, scope: Scope, task: Task) -> Answer:
+    """Search under the plainest model, and from there under the one that the user asked for."""
+    best = _searched(first_fit(plainest, np.maximum(plainest.rows.known, 0)), task)
+    if any(feature.block == "categories" for feature in plainest.features):
+        best = with_more_groups(best, task)  # before parents can stand in for a weak class
+    if scope.options.asks_for_correlation:
+        return _searched(first_fit(_as_asked(plainest, scope), best.whole.labels), task)
+    return best
+
+
 def _improved(
     best: Answer,
-    proposals: Iterable[Callable[[Answer, Scope], Iterator[Change]]],
+    proposals: Iterable[Proposal],
     scope: Scope,
     task: Task,
-    tried: set[Hashable],
-    report: Report,
-) -> Answer:
-    """Try each change once. With no cuts to make, it must be near the best as it stands."""
-    slack = 2 * CLEAR_GAIN
+    tried: set[Hashable] | None = None,
+) -> tuple[Answer, list[Answer]]:
+    """Try each change once. Return the best answer, and the others that were found."""
+    tried, answers = set() if tried is None else tried, [best]
     for propose in proposals:
-        report(f"Choosing the model: K = {best.shared.k}, ICL = {best.whole.value:.2f}")
-        for model, labels in propose(best, scope):
-            if _key(model) in tried:
+        for change in propose(best, scope):
+            tried.add(_key(best.whole.model))
+            if _key(change.model) in tried:
                 continue
-            tried.add(_key(model))
-            fit = first_fit(
-                model, best.whole.labels if labels is None else labels, best.whole.freedom
-            )
-            if not task.cuts and fit.score < best.whole.score - slack:
-                continue
-            fit = first_partition(fit)
-            if fit.score > best.whole.score - slack - _HOPELESS * fit.sizes.sum():
-                found = kept_by_the_evidence(best_partition(fit, task), task)
-                if model.heavy_tails and task.cuts and found.score > best.score - slack:
-                    # Heavy tails were only a way in, and may not be worth their cost.
-                    found = _improved(
-                        found, [changes.light_tails], scope, task._replace(cuts=()), tried, report
-                    )
-                filled_by_strays = found.shared.k == task.least and found.n_strays > best.n_strays
-                if found.shared.k >= task.least and not filled_by_strays:
-                    best = _better(best, found)
-    return best
+            tried.add(_key(change.model))
+            if (found := _tried(change, best, scope, task)) is not None:
+                answers.append(found)
+                best = _better(best, found)
+    return best, [answer for answer in answers if answer is not best]
+
+
+def _tried(change: Change, best: Answer, scope: Scope, task: Task) -> Answer | None:
+    """Search under a changed model, unless it is hopeless. A bold change has cuts to search with."""
+    is_bold, to_beat = bool(task.cuts), best.whole.score - _SLACK
+    labels = best.whole.labels if change.labels is None else change.labels
+    fit = first_fit(change.model, labels, best.whole.freedom)
+    if not is_bold and fit.score < to_beat:
+        return None
+    fit = first_partition(fit)
+    if fit.score < to_beat - _BOLD_SLACK * fit.sizes.sum():
+        return None
+    found = kept_by_the_evidence(best_partition(fit, task), task)
+    if is_bold and change.model.heavy_tails and found.score > best.score - _SLACK:
+        # Heavy tails were only a way in, and may not be worth their cost.
+        found, _ = _improved(found, [changes.light_tails], scope, task._replace(cuts=()))
+    filled_by_strays = found.shared.k == task.least > 1 and found.n_strays > best.n_strays
+    return None if found.shared.k < task.least or filled_by_strays else found
 
 
 def _searched(fit: Fit, task: Task) -> Answer:
@@ -96,15 +117,19 @@ def _searched(fit: Fit, task: Task) -> Answer:
 
 
 def _better(best: Answer, found: Answer) -> Answer:
-    """Prefer the higher evidence. But among numbers, more groups must have the higher ICL too."""
+    """Prefer the higher evidence, unless another model of the numbers spares some groups.
+
+    More groups are then a departure like any other, and must gain clearly in both scores.
+    """
     fewer, more = sorted([best, found], key=lambda answer: answer.shared.k)
     if fewer.shared.k < more.shared.k and _differ_in_numbers(best.whole.model, found.whole.model):
-        return more if more.score > fewer.score and more.whole.score > fewer.whole.score else fewer
+        gains = more.score - fewer.score, more.whole.score - fewer.whole.score
+        return more if min(gains) > CLEAR_GAIN else fewer
     return found if found.score > best.score else best
 
 
 def _differ_in_numbers(first: Model, second: Model) -> bool:
-    """Say whether two models have the same categories, which the ICL could not compare fairly."""
+    """Say whether only the numbers differ. The ICL cannot compare models of categories fairly."""
     ours, theirs = ([f for f in m.features if f.block == "categories"] for m in (first, second))
     return ours == theirs and first.features != second.features
 
@@ -113,42 +138,41 @@ def _key(model: Model) -> Hashable:
     return model.features, model.background, model.heavy_tails, model.directions is None
 
 
-def _as_required(model: Model, scope: Scope) -> Model:
-    """Return the plainest model that has all that the user asked for."""
+def _as_asked(model: Model, scope: Scope) -> Model:
+    """Return the plainest model with correlated numbers that has all that the user asked for."""
     options = scope.options
-    if not options.asks_for_correlation:
-        return model
     rated = [j for j, kind in options.kinds.items() if kind == "ratings"]
-    changed = changes.as_ratings(model, scope, rated)
+    model = changes.as_ratings(model, scope, rated)
     if options.limits:
-        changed = changes.as_limits(changed, scope)
+        model = changes.as_limits(model, scope)
     for widest in (changes.WIDE, changes.MOST_CORRELATED):
-        for found in changes.correlated(changed, scope, widest):
+        for found in changes.correlated(model, scope, widest):
             return replace(found, heavy_tails=bool(options.heavy_tails))
-    return changed
+    return model
 
 
 def _or_one_group(best: Answer, plainest: Model, scope: Scope) -> Answer:
     """Compare the groups with one group, and with rows that are spread evenly."""
-    model, one = best.whole.model, np.zeros(len(plainest.rows.weights), np.intp)
-    has_irrelevant = any(not f.relevant for f in model.features)
-    if best.shared.k == 1 and not (model.background or has_irrelevant):
+    model = best.whole.model
+    is_one_group = best.shared.k == 1 and not model.background
+    if is_one_group and all(feature.relevant for feature in model.features):
         return best
-    # With one group, relevance means nothing, so the plain statement is kept.
-    given = scope.options.relevant
-    features = tuple(f._replace(relevant=given.get(f.column, True)) for f in model.features)
-    alone = model if model.directions else replace(model, features=features)
-    alone = replace(alone, background=bool(scope.options.background))
-    fit = settled(first_fit(alone, one))
-    found = Answer(fit, fit, best.wanted)
-    for change in changes.unskew(found, scope):
-        if change.model.features != alone.features:
-            fit = settled(first_fit(change.model, one))
-            found = _better(found, Answer(fit, fit, best.wanted))
-    only_relevance = best.shared.k == 1 and not model.background
-    if only_relevance or evidence_of_no_groups(plainest) > best.score:
-        return found
-    return _better(best, found)
+    if model.directions is None:  # with one group, relevance means nothing
+        given = scope.options.relevant
+        features = tuple(f._replace(relevant=given.get(f.column, True)) for f in model.features)
+        model = replace(model, features=features)
+
+    def as_one_group(model: Model) -> Answer:
+        fit = settled(first_fit(model, np.zeros(len(model.rows.weights), np.intp)))
+        return Answer(fit, fit, best.wanted if is_one_group else 1)
+
+    one = as_one_group(replace(model, background=bool(scope.options.background)))
+    for change in changes.unskew(one, scope):
+        if change.model.features != model.features:
+            one = _better(one, as_one_group(change.model))
+    if is_one_group or evidence_of_no_groups(plainest) > best.score:
+        return one
+    return _better(best, one)
 
 
 def evidence_of_no_groups(plainest: Model) -> float:

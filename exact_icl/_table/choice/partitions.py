@@ -156,7 +156,7 @@ def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
         b = len(fit.model.features) if directions is None else len(directions.spread)
         count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * b), _MOST_PIECES)))
     pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
-    if fit.k == 1:  # the hyperparameters of one group would hold the pieces together
+    if pieces.k > 3 * fit.k:  # the hyperparameters of far wider groups would hold them together
         pieces = learned(pieces)
     pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
     allowed = (level for level in hierarchy(pieces) if level.into.max() < most)

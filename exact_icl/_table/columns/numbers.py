@@ -26,6 +26,8 @@ MOST_LOOKED_UP = 100
 _TAIL, _LONG_TAILS = 0.05, 2.8
 # Rows are heaped on a value if it is at least this many times as common as the next one.
 _HEAPED = 2
+# A grid has this many equal gaps or more, unlike a few tight groups, and this share of the rows.
+_FEWEST_HEAPS, _ON_THE_HEAPS = 3, 0.2
 
 
 def forms_of(j: int, name: str, values: Floats, options: Options) -> list[Forms] | str:
@@ -98,7 +100,8 @@ def _has_levels(levels: Floats, counts: Ints) -> bool:
     recur = well_repeated and np.mean(counts > 1) > _SELDOM_REPEATS
     if not recur or len(levels) > MOST_LOOKED_UP:
         return False
-    gaps = _gaps_to_peers(levels, counts)
+    gaps = np.repeat(_gaps_to_peers(levels, counts), counts)
+    gaps = gaps[np.isfinite(gaps)] if np.isfinite(gaps).any() else np.diff(levels)
     grids = np.quantile(gaps, [[0.25], [0.75]], method="lower")
     on_a_grid = np.isclose(gaps, grids, rtol=_NEARLY_EQUAL, atol=0).any(axis=0)
     return bool(on_a_grid.mean() < 1 / 2)
@@ -119,14 +122,18 @@ def rounding_step(levels: Floats, counts: Ints) -> float:
     """Return the coarsest step to which many rows were rounded, or 0 if values seldom repeat."""
     if len(levels) >= _SELDOM_REPEATS * counts.sum():
         return 0.0
-    gaps = _gaps_to_peers(levels, counts)
-    coarse = float(np.quantile(gaps, 0.75, method="lower"))
-    is_a_grid = np.isclose(gaps, coarse, rtol=_NEARLY_EQUAL, atol=0).mean() > 1 / 5
-    return max(coarse if is_a_grid else 0, facts.resolution(levels, counts))
+    finest, gaps = facts.resolution(levels, counts), _gaps_to_peers(levels, counts)
+    found = np.isfinite(gaps)
+    if not found.any():
+        return finest
+    coarse = np.quantile(np.repeat(gaps[found], counts[found]), 0.75, method="lower")
+    heaps = np.isclose(gaps, coarse, rtol=_NEARLY_EQUAL, atol=0)
+    is_a_grid = heaps.sum() >= _FEWEST_HEAPS and counts[heaps].sum() > _ON_THE_HEAPS * counts.sum()
+    return max(float(coarse), finest) if is_a_grid else finest
 
 
 def _gaps_to_peers(levels: Floats, counts: Ints) -> Floats:
-    """Return, for each row, the distance to the next value that is not much rarer than its own.
+    """Return the distance from each value to the next that is not much rarer, or infinity.
 
     Where rows are heaped on round values, this passes over the values between the heaps.
     """
@@ -134,8 +141,7 @@ def _gaps_to_peers(levels: Floats, counts: Ints) -> Floats:
     for ahead in reversed(range(1, min(len(levels), 1 + facts.FEW_LEVELS))):
         peer = counts[ahead:] * _HEAPED >= counts[:-ahead]
         gaps[:-ahead][peer] = (levels[ahead:] - levels[:-ahead])[peer]
-    found = np.isfinite(gaps)
-    return np.repeat(gaps[found], counts[found]) if found.any() else np.diff(levels)
+    return gaps
 
 
 def _scales(plain: Feature, name: str, values: Floats, asked: str | None) -> Forms:

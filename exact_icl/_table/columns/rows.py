@@ -13,6 +13,8 @@ from .features import Values
 # Rows of one group lie closer together than rows at large. So in each column, a match between two
 # rows is taken to be this many times as likely as the column alone suggests.
 _CLOSER_IN_A_GROUP = 4
+# Chance is reckoned among at most this many rows for each distinct one.
+_AMPLE_REPEATS = 10
 
 
 class Rows(NamedTuple):
@@ -60,9 +62,11 @@ def without_copies(numbers: Sequence[Floats], counts: Floats) -> Floats:
         log_chance += np.where(np.isnan(column) | (column == 0), 0, np.log(chance))
     # The Poisson chance of so many repeats. A row is a copy if no row is expected to be so lucky.
     repeats, expected = np.maximum(counts - 1, 1), counts.sum() * np.exp(log_chance)
-    copied = (expected < 1) & (counts > 1)
+    # However many copies there are, they do not make a match between distinct rows any likelier.
+    unique = min(counts.sum(), _AMPLE_REPEATS * len(counts)) * np.exp(log_chance) < 1
+    copied = unique & (counts > 1)
     # If most such rows recur, as in a table that was pasted twice, no one of them need stand out.
-    if copied.sum() <= np.sum(expected < 1) / 2:
+    if copied.sum() <= unique.sum() / 2:
         copied &= gammainc(repeats, expected) * len(counts) < 1
     return np.where(copied, 1, counts)
 

@@ -136,11 +136,13 @@ def _useless(columns: Sequence[Column], options: Options, counts: Floats) -> dic
         elif column.kind == "categories":
             seen = ~is_missing(column.values)
             n_levels = len(set(column.values[seen].tolist()))
-            # The few rows of a frequency table may each have a level of their own.
-            n_cells = counts[seen].sum() if n_levels <= facts.FEW_LEVELS else seen.sum()
+            # The rows of a frequency table may each have a level of their own.
+            n_cells = counts[seen].sum() if n_levels <= MOST_LEVELS else seen.sum()
             if n_levels > max(2, _NAME_LIKE * n_cells):
                 found[j] = "nearly as many levels as rows"
-        elif j not in {*options.relevant, *options.transform} and _numbers_the_rows(column.values):
+        elif j not in {*options.relevant, *options.transform} and _numbers_the_rows(
+            column.values, counts
+        ):
             numbering.append(j)
     excluded = sum(kind == "excluded" for kind in options.kinds.values())
     if len(numbering) + len(found) + excluded < len(columns):
@@ -148,9 +150,9 @@ def _useless(columns: Sequence[Column], options: Options, counts: Floats) -> dic
     return found
 
 
-def _numbers_the_rows(values: Floats) -> bool:
+def _numbers_the_rows(values: Floats, counts: Floats) -> bool:
     """Say whether a column holds consecutive whole numbers, too many for that to be chance."""
-    if not facts.FEW_LEVELS < len(values) == np.ptp(values) + 1:
+    if counts.max() > 1 or not facts.FEW_LEVELS < len(values) == np.ptp(values) + 1:
         return False
     return bool((np.diff(np.sort(values)) == 1).all())
 
