@@ -9,7 +9,7 @@ from ..criterion.start import has_hidden_values
 ROUGHLY = 2e-3
 # A climb may work through this many cells of all the groups, in from 20 to 300 steps.
 _WORK, _STEPS = 1e6, (20, 300)
-# Each step of EM gains about a fixed share of the last one's gain. It is taken to lie in this range.
+# Each step of EM gains about a fixed share of what the last did. That is taken to be in this range.
 _RATES = 0.5, 0.99
 # A trial is given up if it would stay behind even with this many times the gain that is expected.
 _HOPE = 4
@@ -27,7 +27,7 @@ def climbed(
     work: float = _WORK,
     steps: tuple[int, int] = _STEPS,
 ) -> Fit:
-    """Take steps until under ``enough`` is left to gain for each row, or ``to_beat`` is out of reach.
+    """Step until under ``enough`` is left to gain for each row, or ``to_beat`` is out of reach.
 
     Groups that lose all their rows are dropped, but at least ``least`` are kept.
     """

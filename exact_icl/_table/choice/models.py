@@ -95,7 +95,7 @@ def _improved(
 
 
 def _tried(change: Change, best: Answer, scope: Scope, task: Task) -> Answer | None:
-    """Search under a changed model, unless it is hopeless. A bold change has cuts to search with."""
+    """Search under a changed model, unless it is hopeless. Only a bold change has cuts."""
     is_bold, to_beat = bool(task.cuts), best.whole.score - _SLACK
     labels = best.whole.labels if change.labels is None else change.labels
     fit = first_fit(change.model, labels, best.whole.freedom)

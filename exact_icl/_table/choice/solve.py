@@ -28,7 +28,7 @@ _SAMPLE_CELLS, MOST_SEARCHED = 60_000, 10_000
 # With more columns than rows, a group for each row would win on any data: the prior's centre was
 # fitted, and single rows rely on it at no cost. So groups must then average this many rows.
 _ROWS_PER_WIDE_GROUP = 4
-# The last climb stops with this left to gain for each row, or after work on this many cells of all groups.
+# The last climb stops with this left to gain for each row, or after this much work or these steps.
 _CONVERGED, _LAST_WORK, _LAST_STEPS = 1e-5, 3e6, (3, 2000)
 # The rows that fit worst, in which groups too small for the sample are looked for.
 _OUTLIERS = 500

@@ -173,7 +173,7 @@ def _scales(plain: Feature, name: str, values: Floats, asked: str | None) -> For
 
 
 def _two_sided(plain: Feature, values: Floats, step: float, asked: bool) -> list[Feature]:
-    """Return a form for amounts of which a few are negative, or for two long tails, if either fits."""
+    """Return a form for amounts of which a few are negative, or for two long tails, if any."""
     low, lower, middle, upper, high = np.quantile(values, [_TAIL, 1 / 4, 1 / 2, 3 / 4, 1 - _TAIL])
     if asked or (values.min() < 0 < lower and high > _CURVED_FROM * middle):
         origin, unit = 0.0, np.min(values, where=values > 0, initial=np.abs(values).max())
@@ -181,7 +181,7 @@ def _two_sided(plain: Feature, values: Floats, step: float, asked: bool) -> list
         origin, unit = middle, upper - lower
     else:
         return []
-    return [plain._replace(transform="asinh", origin=float(origin), least=float(max(unit, step)))]
+    return [plain._replace(transform="asinh", origin=float(origin), least=max(float(unit), step))]
 
 
 def _standardised(feature: Feature, values: Floats) -> Feature:

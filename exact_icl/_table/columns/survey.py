@@ -175,7 +175,7 @@ def _counting_copies_once(
 def _looked_up(
     found: dict[int, list[Forms] | str], values: Values, counts: Floats, options: Options
 ) -> dict[int, list[Forms]]:
-    """Take for levels any numbers that a column of levels gives, as a town gives its mean income."""
+    """Take for levels the numbers that another column's levels give, as a town its altitude."""
     plainest = {j: forms[0][0] for j, forms in found.items() if not isinstance(forms, str)}
     n, asked = len(counts), {*options.kinds, *options.transform, *options.special}
     keys = [
