@@ -20,6 +20,7 @@ from .partitions import (
     first_partition,
     kept_by_the_evidence,
     with_more_groups,
+    with_tiny_groups,
 )
 
 # A round that gains less than this for each cell leaves only details for the next.
@@ -47,7 +48,8 @@ def choose(plainest: Model, scope: Scope, task: Task, report: Report) -> Answer:
         each for each in others if each.shared.k == few.most and each.score > best.score - _SLACK
     ]
     for start in [best, *sorted(close, key=lambda each: each.score)[-1:]]:
-        best = _better(best, kept_by_the_evidence(best_partition(start.whole, task), task))
+        whole = with_tiny_groups(best_partition(start.whole, task), task)
+        best = _better(best, kept_by_the_evidence(whole, task))
     best = grown = with_more_groups(best, few)
 
     enough = max(CLEAR_GAIN, _SETTLED * len(plainest.features) * plainest.rows.weights.sum())

@@ -23,6 +23,10 @@ FEW_GROUPS = 8
 _FEWEST_PIECES, _MOST_PIECES, _ROWS_PER_COLUMN = 12, 64, 8
 # A piece needs this many rows on average to show its shape, and this many steps to take it.
 _ROWS_PER_PIECE, _PIECE_STEPS = 4, 2
+# With this many pieces to a group, they are far narrower than it is.
+_FAR_MORE = 3
+# In more columns than this, groups that are far apart gain from any cut between them.
+_FEW_COLUMNS = 5
 # A way of cutting is used again if it multiplied the groups by more than this.
 _STILL_GROWING = 1.25
 # An overlapping group is tried inside each of this many of the largest groups.
@@ -149,21 +153,41 @@ def with_families_of(source: Fit, fit: Fit) -> Fit:
 
 
 def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
-    """Cut the groups into pieces, merge those again, and keep the best level of the hierarchy."""
+    """Cut the groups into pieces, and merge those again."""
     n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
     if most > FEW_GROUPS:
-        directions = fit.model.directions
-        b = len(fit.model.features) if directions is None else len(directions.spread)
-        count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * b), _MOST_PIECES)))
+        count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * _width(fit)), _MOST_PIECES)))
     pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
-    if pieces.k > 3 * fit.k:  # the hyperparameters of far wider groups would hold them together
+    if pieces.k > _FAR_MORE * fit.k:  # the groups' hyperparameters would hold such pieces together
         pieces = learned(pieces)
+    return _merged(pieces, fit, most)
+
+
+def with_tiny_groups(fit: Fit, task: Task) -> Fit:
+    """Look for very many groups of a few rows each. In few columns, no coarser cut shows them."""
+    count = min(len(fit.labels) // (_ROWS_PER_PIECE + 1), 2 * _MOST_PIECES)
+    if task.most <= FEW_GROUPS or _width(fit) > _FEW_COLUMNS or count <= 2 * fit.k:
+        return fit
+    pieces = learned(pieces_of(fit, across_its_length, count))
+    if pieces.value < fit.value:
+        return fit
+    return max(fit, best_partition(_merged(pieces, fit, task.most), task), key=lambda f: f.value)
+
+
+def _merged(pieces: Fit, fit: Fit, most: int) -> Fit:
+    """Let the pieces of ``fit`` take shape, and keep the best level of their hierarchy."""
     pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
     allowed = (level for level in hierarchy(pieces) if level.into.max() < most)
     merged = joined(pieces, max(allowed, key=lambda level: level.gain).into)
     if np.array_equal(merged.labels, fit.labels):
         return fit
     return settled(_thawed(merged, fit), to_beat=fit.value if fit.k <= most else -np.inf)
+
+
+def _width(fit: Fit) -> int:
+    """Count the dimensions in which groups may differ."""
+    directions = fit.model.directions
+    return len(fit.model.features) if directions is None else len(directions.spread)
 
 
 def pieces_of(fit: Fit, cut: Cut, count: int) -> Fit:
