@@ -33,6 +33,7 @@ def parts(folders, seeds, quick):
         "sampling": sampling.run,
         "tables": partial(tables.real_tables, folders, seeds, quick),
         "no-groups": partial(tables.no_groups, seeds),
+        "planted": partial(tables.planted, seeds),
         "growth": tables.growth,
         "shapes": partial(shapes.run, folders, seeds),
     }

@@ -9,8 +9,10 @@ import pandas as pd
 from exact_icl import cluster, datasets
 from exact_icl._support.text import aligned
 from exact_icl.fitting import adjusted_rand_index
-from tests import arrays
+from tests import arrays, frames
 from tests.clustering.clouds import CLOUDS, with_gaps
+from tests.table.test_choices import recovers
+from tests.table.test_false_groups import CASES
 
 from .measure import geometric_mean, peak_megabytes, timed
 from .problems import bic_sweep, load_sets
@@ -54,10 +56,13 @@ def stepmix(table, classes):
 def real_tables(folders, seeds, quick):
     numeric = {name: x for name, x, _ in load_sets(folders)}
     header = ["set", "n x b", "classes", "K", "ARI", "K given", "StepMix", "time over the sweep's"]
-    rows, scores, ratios = [header], [], []
+    rows, scores, ratios, many, agreement = [header], [], [], [], []
     for name, table, labels in labelled_tables(folders):
         k, score = len(set(labels)), partial(adjusted_rand_index, labels)
         runs = [timed(partial(cluster, table, rng=seed)) for seed in range(seeds)]
+        many.append(np.mean([c.n_clusters > 12 for c, _ in runs]))
+        other = runs[1][0] if seeds > 1 else cluster(table, rng=1)
+        agreement.append(adjusted_rand_index(runs[0][0].labels, other.labels))
         given = [cluster(table, n_clusters=k, rng=seed) for seed in range(seeds)]
         peer = np.nan if quick or StepMix is None else score(stepmix(table, k))
         scores.append(
@@ -71,7 +76,11 @@ def real_tables(folders, seeds, quick):
             ratios.append(np.mean([seconds for _, seconds in runs]) / sweep)
             rows[-1][-1] = f"{ratios[-1]:.2f}"
     means = _cells(np.mean(scores, axis=0), 3)
-    return aligned([*rows, ["mean", "", "", "", *means, f"{geometric_mean(ratios):.2f}"]], left=1)
+    table = aligned([*rows, ["mean", "", "", "", *means, f"{geometric_mean(ratios):.2f}"]], left=1)
+    return (
+        f"{table}\n{np.sum(many):.1f} table(s) get over 12 groups. "
+        f"The mean ARI between two seeds is {np.mean(agreement):.3f}."
+    )
 
 
 def _cells(scores, digits):
@@ -86,6 +95,19 @@ def no_groups(seeds):
             rngs = [np.random.default_rng([seed, n, b, share > 0]) for seed in range(seeds)]
             found = [cluster(with_gaps(cloud(rng, n, b), share, rng)).n_clusters for rng in rngs]
             rows[-1].append(f"{found.count(1)} of {seeds}")
+    return aligned(rows, left=1)
+
+
+def planted(seeds):
+    """Count the right answers on the tables whose groups are easily invented or lost."""
+    rows = [["right answers", "as drawn", "ten times the rows"]]
+    for case, (least, _) in CASES.items():
+        make = getattr(frames, case)
+        rows.append([case])
+        for n in make.__defaults__[0] * np.array([1, 10]):
+            draws = (make(seed, n) for seed in range(seeds))
+            right = sum(recovers(cluster(table), truth, least) for table, truth in draws)
+            rows[-1].append(f"{right} of {seeds}")
     return aligned(rows, left=1)
 
 

@@ -99,6 +99,10 @@ def transformed(variable, x, tangent=False):
     """Return t and its slope."""
     if not (given := variable["transform"]):
         return x, 1.0
+    if given["function"] == "asinh":
+        u, h, unit = x - given["origin"], given["step"], given["least"]
+        low, high = np.arcsinh((u - h / 2) / unit), np.arcsinh((u + h / 2) / unit)
+        return (low + high) / 2, (high - low) / h if h else 1 / np.hypot(u, unit)
     f, h, u = getattr(np, given["function"]), given["step"], given["sign"] * (x - given["origin"])
     short, u = min(u - given["least"], 0), max(u, given["least"])
     if h:

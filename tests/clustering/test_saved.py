@@ -112,6 +112,7 @@ def with_dummies(seed):
         (every_kind.with_paired_zeros, every_kind.ZERO_OPTIONS),
         (limited_on_a_falling_scale, {"n_clusters": 2, "limits": True}),
         (skewed_left, {"n_clusters": 2, "transform": {"b": "sqrt"}}),
+        (skewed_left, {"n_clusters": 2, "transform": "asinh"}),
         (lambda seed: {"same": [1.5] * 4}, {}),
         (lambda seed: {"x": [0.1, 0.3, 0.2, 9.1, 9.4]}, {"known": [7, -1, -1, 2**40, -1]}),
     ],

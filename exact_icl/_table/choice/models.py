@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._support.progress import Report
+from ..columns.features import Feature
 from ..criterion.fit import Fit
 from ..criterion.model import CLEAR_GAIN, Model
 from ..criterion.start import first_fit, shared_evidence
@@ -124,16 +125,20 @@ def _better(best: Answer, found: Answer) -> Answer:
     More groups are then a departure like any other, and must gain clearly in both scores.
     """
     fewer, more = sorted([best, found], key=lambda answer: answer.shared.k)
-    if fewer.shared.k < more.shared.k and _differ_in_numbers(best.whole.model, found.whole.model):
-        gains = more.score - fewer.score, more.whole.score - fewer.whole.score
-        return more if min(gains) > CLEAR_GAIN else fewer
-    return found if found.score > best.score else best
+    (numbers, categories), (others, their_categories) = _kinds(fewer), _kinds(more)
+    if fewer.shared.k == more.shared.k or numbers == others:
+        return found if found.score > best.score else best
+    gain = more.score - fewer.score
+    if categories == their_categories:  # otherwise the ICL is no fair judge
+        gain = min(gain, more.whole.score - fewer.whole.score)
+    return more if gain > CLEAR_GAIN else fewer
 
 
-def _differ_in_numbers(first: Model, second: Model) -> bool:
-    """Say whether only the numbers differ. The ICL cannot compare models of categories fairly."""
-    ours, theirs = ([f for f in m.features if f.block == "categories"] for m in (first, second))
-    return ours == theirs and first.features != second.features
+def _kinds(answer: Answer) -> tuple[list[Feature], list[Feature]]:
+    """Return the features that are numbers or counts, and those that are categories."""
+    features = answer.whole.model.features
+    categories = [feature for feature in features if feature.block == "categories"]
+    return [feature for feature in features if feature.block != "categories"], categories
 
 
 def _key(model: Model) -> Hashable:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..criterion.fit import Fit, joined, labelled, learned, log_joint, own_groups, scored, shares_of
+from ..criterion.model import CLEAR_GAIN
 from ..criterion.start import has_hidden_values
 from .climbing import climbed, loosened, settled
 from .cuts import Cut, across_its_length, cut_up, in_half
@@ -97,14 +98,15 @@ def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
 
 
 def with_more_groups(answer: Answer, task: Task) -> Answer:
-    """Add overlapping groups one at a time, for as long as both scores rise.
+    """Add overlapping groups one at a time, while the evidence rises clearly, and the ICL too.
 
     On categories alone the ICL sets no limit, as every pattern of answers can be a group.
     """
     categories_alone = all(block[0].block == "categories" for block in answer.whole.model.blocks)
     while answer.shared.k < min(task.most, len(answer.shared.labels) / _ROWS_PER_PIECE):
-        shared = grown(answer.shared, task.cuts, answer.shared.value)
-        if shared.value <= answer.shared.value:
+        to_beat = answer.shared.value + CLEAR_GAIN
+        shared = grown(answer.shared, task.cuts, to_beat)
+        if shared.value <= to_beat:
             break
         whole = settled(labelled(shared, shared.labels), least=shared.k)
         if whole.value <= answer.whole.value and not categories_alone:
@@ -250,9 +252,9 @@ def _strays(fit: Fit) -> np.ndarray:
 def _without_strays(fit: Fit, task: Task) -> Fit:
     """If there are no more groups than were asked for, let no stray rows fill their number."""
     strays = _strays(fit)
-    if fit.k > task.least or not strays.any():
+    if fit.k > task.least or not strays.any() or strays.all():
         return fit
-    largest = np.argmax(fit.sizes[:-1])
+    largest = np.argmax(np.where(strays, 0, fit.sizes[:-1]))
     kept = np.cumsum(~strays) - 1
     fewer = joined(fit, np.where(strays, kept[largest], kept))
     return labelled(fewer, fewer.labels)
