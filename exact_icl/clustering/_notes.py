@@ -7,6 +7,7 @@ import numpy as np
 from .._engine.start import tiny_groups
 from .._support.text import counted, listed
 from .._table.choice.solve import Solution
+from .._table.columns.options import Options
 from .._table.columns.survey import Survey
 from .._table.criterion.fit import log_joint, shares_of
 
@@ -41,6 +42,23 @@ def cautions(solution: Solution, least: int) -> Iterator[str]:
                 f"The {least} groups cannot be told apart: a row's cells say almost nothing of "
                 "which it is in. Ask for fewer clusters."
             )
+
+
+def unmet_options(solution: Solution, options: Options) -> Iterator[str]:
+    """Yield a warning for each part of the model that was asked for and could not be had."""
+    model = solution.whole.model
+    if options.heavy_tails and not model.heavy_tails:
+        yield (
+            "Heavy tails were asked for, but the groups have no correlated numbers to carry them. "
+            "They need columns of numbers that are mostly filled, and two rows for each column."
+        )
+    found = 0 if model.directions is None else len(model.directions.spread)
+    if found < (options.directions or 0):
+        yield (
+            f"{counted(options.directions or 0, 'direction')} could not be had, so the model has "
+            f"{found}. Ask for fewer than the rows, and than the relevant columns of numbers that "
+            "are mostly filled."
+        )
 
 
 def _cannot_be_told_apart(solution: Solution) -> bool:

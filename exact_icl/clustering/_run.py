@@ -14,7 +14,7 @@ from .._table.columns.survey import observed, survey
 from ._classifier import NO_GROUP, Classifier
 from ._columns import choices
 from ._misread import misread, near_levels
-from ._notes import cautions, notes
+from ._notes import cautions, notes, unmet_options
 from ._numbering import numbered
 from ._result import Clustering
 from ._source import Source
@@ -46,7 +46,11 @@ def clustered(
     left_out = dict(found.left_out)
     if weights.column is not None:
         left_out[weights.column] = "the weights"
-    warned = [*misread(source, model, solution), *cautions(solution, k_range[0])]
+    warned = [
+        *misread(source, model, solution),
+        *unmet_options(solution, options),
+        *cautions(solution, k_range[0]),
+    ]
     result = Clustering(
         frozen(np.append(names, NO_GROUP)[components]),
         fit.value,

@@ -138,7 +138,10 @@ def test_a_hundred_components():
     x = np.column_stack([piece + rng.random(2000) + 9 * (piece >= 70), rng.random(2000)])
     c = cluster(x, known=piece, covariance="full", transform="none", effort=0.1)
     assert tree_of(c).pairs == []
-    unknown = replace(c, _known=np.full(2000, -1))
+    fit, no_classes = c._solution.whole, np.full(2000, -1)
+    fit = fit._replace(model=fit.model.with_rows(fit.model.rows._replace(known=no_classes)))
+    source, solution = c._source._replace(known=no_classes), c._solution._replace(whole=fit)
+    unknown = replace(c, _source=source, _solution=solution)
     assert combined(unknown).sizes.tolist() == [1400, 600]
 
 

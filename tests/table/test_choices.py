@@ -36,7 +36,7 @@ def recovers(c, truth, least=0.9):
         ("incomes", lambda c: c.columns[0].formula == "log(x)"),
         pytest.param("skewed_groups", lambda c: c.columns[0].transform == "log", marks=slow),
         pytest.param("ratings", lambda c: c.columns[0].kind == "categories", marks=slow),
-        pytest.param("many_columns", lambda c: c.covariance == "diagonal", marks=slow),
+        pytest.param("many_columns", lambda c: c.directions == 2, marks=slow),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -110,3 +110,33 @@ def test_a_group_too_small_for_the_sample_is_found():
     x[:12], truth[:12] = 40 + np.random.default_rng(1).normal(size=(12, 4)), 3
     c = cluster(x, background=False)
     assert np.array_equal(c.labels == 3, truth == 3)
+
+
+@pytest.mark.parametrize(("n", "k", "b"), [(6, 2, 1), (9, 3, 2), (20, 2, 1), (30, 3, 1)])
+def test_a_few_rows_in_groups_that_are_far_apart(n, k, b):
+    truth = np.arange(n) % k
+    for seed in range(5):
+        x = 9 * truth[:, None] + np.random.default_rng(seed).normal(size=(n, b))
+        c, given = cluster(x), cluster(x, n_clusters=k)
+        assert recovers(given, truth)
+        # Six rows can be too few for the criterion to want two groups, but the search must look.
+        assert recovers(c, truth) or (n == 6 and c.icl > given.icl)
+
+
+def test_a_row_so_far_away_that_its_density_loses_all_its_digits():
+    x = np.random.default_rng(1).normal(np.repeat([0, 6], 30))
+    x[0] = 1e12
+    assert np.isfinite(cluster(x).probabilities).all()
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "message"),
+    [
+        ((100, 3), {"directions": 3}, "3 directions could not be had, so the model has 2"),
+        ((100, 3), {"directions": 1, "relevant": [0]}, "the model has 0"),
+        ((10, 40), {"heavy_tails": True, "background": True}, "Heavy tails were asked for"),
+    ],
+)
+def test_a_model_that_cannot_be_had_is_not_dropped_in_silence(shape, options, message):
+    with pytest.warns(UserWarning, match=message):
+        cluster(np.random.default_rng(0).normal(size=shape), **options)

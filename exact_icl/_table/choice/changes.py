@@ -156,7 +156,7 @@ def correlation_after_all(best: Answer, scope: Scope) -> Iterator[Change]:
     """Try correlations again, since many small groups may want them where a few did not."""
     if best.whole.k > FEW_GROUPS:
         for change in correlation(best, scope):
-            yield Change(replace(change.model, heavy_tails=False))
+            yield Change(replace(change.model, heavy_tails=bool(scope.options.heavy_tails)))
 
 
 def background(best: Answer, scope: Scope) -> Iterator[Change]:
@@ -216,10 +216,11 @@ def correlated(model: Model, scope: Scope, widest: int = WIDE) -> Iterator[Model
             f"A full covariance matrix is limited to {MOST_CORRELATED} columns of numbers, and the "
             f"table has {len(numbers)}. Exclude some, or let the covariance be chosen."
         )
+    is_first_try = widest == WIDE  # a second try would only find the same directions
     few_columns = len(numbers) <= min(widest, rows.weights.sum() / _ROWS_PER_COLUMN)
     if not options.directions and (few_columns or options.covariance == "full"):
         yield replace(model, directions=None)
-    elif options.directions != 0 and widest == WIDE and not model.background:
+    elif options.directions != 0 and is_first_try and not model.background:
         found = leading_directions(
             cells_of(relevant, rows.values), rows.weights, options.directions
         )
@@ -271,7 +272,8 @@ def _with_features(model: Model, features: Iterable[Feature], scope: Scope) -> M
         [f for f in m.features if f.correlated and f.relevant] for m in (model, changed)
     )
     if not after:
-        return replace(changed, heavy_tails=False, directions=None)
+        is_asked = scope.options.heavy_tails or scope.options.directions
+        return model if is_asked else replace(changed, heavy_tails=False, directions=None)
     if model.directions is None or after == before:
         return changed
     cells, count = cells_of(after, model.rows.values), scope.options.directions

@@ -32,7 +32,8 @@ def climbed(
     Groups that lose all their rows are dropped, but at least ``least`` are kept.
     """
     n, last_gain = len(fit.labels), np.inf
-    for _ in range(int(np.clip(work / (n * fit.k * len(fit.model.features)), *steps))):
+    cells_in_a_step = n * fit.k * len(fit.model.features)
+    for _ in range(int(np.clip(work / cells_in_a_step, *steps))):
         after = _without_empty_groups(em_step(fit, fractional), fractional)
         if after.k < least or after.value <= fit.value:
             break
@@ -41,7 +42,9 @@ def climbed(
             continue
         rate, last_gain = np.clip(gain / last_gain, *_RATES), gain
         to_come = gain * rate / (1 - rate)  # Aitken's estimate
-        if fit.value + _HOPE * to_come < to_beat or (fit.value >= to_beat and to_come < enough * n):
+        is_hopeless = fit.value + _HOPE * to_come < to_beat
+        is_near_enough = fit.value >= to_beat and to_come < enough * n
+        if is_hopeless or is_near_enough:
             break
     return fit
 

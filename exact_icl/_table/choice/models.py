@@ -36,6 +36,7 @@ Proposal = Callable[[Answer, Scope], Iterator[Change]]
 
 def choose(plainest: Model, scope: Scope, task: Task, report: Report) -> Answer:
     """Return the best model that is found, with its groups."""
+    # The last cut looks for small groups of outliers, which matter only once the model is chosen.
     few = task._replace(most=min(task.most, max(task.least, FEW_GROUPS)), cuts=task.cuts[:-1])
     best = _first_answer(plainest, scope, few)
 
@@ -111,7 +112,8 @@ def _tried(change: Change, best: Answer, scope: Scope, task: Task) -> Answer | N
     if is_bold and change.model.heavy_tails and found.score > best.score - _SLACK:
         # Heavy tails were only a way in, and may not be worth their cost.
         found, _ = _improved(found, [changes.light_tails], scope, task._replace(cuts=()))
-    filled_by_strays = found.shared.k == task.least > 1 and found.n_strays > best.n_strays
+    is_forced = task.least > 1 and found.shared.k == task.least
+    filled_by_strays = is_forced and found.n_strays > best.n_strays
     return None if found.shared.k < task.least or filled_by_strays else found
 
 
@@ -125,20 +127,20 @@ def _better(best: Answer, found: Answer) -> Answer:
     More groups are then a departure like any other, and must gain clearly in both scores.
     """
     fewer, more = sorted([best, found], key=lambda answer: answer.shared.k)
-    (numbers, categories), (others, their_categories) = _kinds(fewer), _kinds(more)
-    if fewer.shared.k == more.shared.k or numbers == others:
+    if fewer.shared.k == more.shared.k or _numbers(fewer) == _numbers(more):
         return found if found.score > best.score else best
     gain = more.score - fewer.score
-    if categories == their_categories:  # otherwise the ICL is no fair judge
+    if _categories(fewer) == _categories(more):  # otherwise the ICL is no fair judge
         gain = min(gain, more.whole.score - fewer.whole.score)
     return more if gain > CLEAR_GAIN else fewer
 
 
-def _kinds(answer: Answer) -> tuple[list[Feature], list[Feature]]:
-    """Return the features that are numbers or counts, and those that are categories."""
-    features = answer.whole.model.features
-    categories = [feature for feature in features if feature.block == "categories"]
-    return [feature for feature in features if feature.block != "categories"], categories
+def _numbers(answer: Answer) -> list[Feature]:
+    return [feature for feature in answer.whole.model.features if feature.block != "categories"]
+
+
+def _categories(answer: Answer) -> list[Feature]:
+    return [feature for feature in answer.whole.model.features if feature.block == "categories"]
 
 
 def _key(model: Model) -> Hashable:
@@ -153,7 +155,7 @@ def _as_asked(model: Model, scope: Scope) -> Model:
     if options.limits:
         model = changes.as_limits(model, scope)
     for widest in (changes.WIDE, changes.MOST_CORRELATED):
-        for found in changes.correlated(model, scope, widest):
+        if found := next(changes.correlated(model, scope, widest), None):
             return replace(found, heavy_tails=bool(options.heavy_tails))
     return model
 

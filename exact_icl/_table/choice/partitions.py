@@ -26,6 +26,9 @@ _FEWEST_PIECES, _MOST_PIECES, _ROWS_PER_COLUMN = 12, 64, 8
 _ROWS_PER_PIECE, _PIECE_STEPS = 4, 2
 # With this many pieces to a group, they are far narrower than it is.
 _FAR_MORE = 3
+# So few rows fall in tight clumps by chance. Hyperparameters that are learned on those suit no
+# coarser level, so each level learns its own, which is cheap here.
+_FEW_ROWS = 100
 # In more columns than this, groups that are far apart gain from any cut between them.
 _FEW_COLUMNS = 5
 # A way of cutting is used again if it multiplied the groups by more than this.
@@ -159,8 +162,10 @@ def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
     n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
     if most > FEW_GROUPS:
         count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * _width(fit)), _MOST_PIECES)))
-    pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, int(fit.sizes.sum() / _ROWS_PER_PIECE))))
-    if pieces.k > _FAR_MORE * fit.k:  # the groups' hyperparameters would hold such pieces together
+    room = int(np.ceil(fit.sizes.sum() / _ROWS_PER_PIECE))
+    pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, room)))
+    if fit.k == 1 or pieces.k > _FAR_MORE * fit.k:
+        # The groups' hyperparameters would hold such pieces together.
         pieces = learned(pieces)
     return _merged(pieces, fit, most)
 
@@ -179,8 +184,11 @@ def with_tiny_groups(fit: Fit, task: Task) -> Fit:
 def _merged(pieces: Fit, fit: Fit, most: int) -> Fit:
     """Let the pieces of ``fit`` take shape, and keep the best level of their hierarchy."""
     pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
-    allowed = (level for level in hierarchy(pieces) if level.into.max() < most)
+    allowed = [level for level in hierarchy(pieces) if level.into.max() < most]
     merged = joined(pieces, max(allowed, key=lambda level: level.gain).into)
+    if fit.sizes.sum() <= _FEW_ROWS:
+        coarser = [joined(pieces, level.into) for level in allowed if level.into.max() < merged.k]
+        merged = max(map(learned, coarser), key=lambda level: level.value)
     if np.array_equal(merged.labels, fit.labels):
         return fit
     return settled(_thawed(merged, fit), to_beat=fit.value if fit.k <= most else -np.inf)

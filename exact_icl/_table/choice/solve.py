@@ -60,7 +60,8 @@ class Solution(NamedTuple):
 
 def solve(survey: Survey, request: Request, run: tuple[int, int]) -> Solution:
     """Cluster the rows, given the number of this run and its seed."""
-    number, rng = run[0], np.random.default_rng(run[1])
+    number, seed = run
+    rng = np.random.default_rng(seed)
     options, (least, most), effort, progress = request
     rows, forms = survey.rows._replace(weights=survey.searched), survey.forms
     size = np.clip(effort * _SAMPLE_CELLS / len(forms), FEWEST_SEARCHED, MOST_SEARCHED)
@@ -103,7 +104,8 @@ def _plainest(survey: Survey, rows: Rows, options: Options) -> Model:
 
 def _cuts(effort: float, run: int, rng: Generator) -> list[Cut]:
     """Return the ways to cut. More effort, and each run after the first, adds random ones."""
-    random = [at_random(rng)] * (max(0, round(2 * (effort - 1))) + min(run, 1))
+    for_effort = max(0, round(2 * (effort - 1)))  # one unit of effort is the two main cuts
+    random = [at_random(rng)] * (for_effort + min(run, 1))
     if run:
         return [*random, where_it_is_flattest, around_its_core]
     return [across_its_length, where_it_is_flattest, *random, around_its_core]

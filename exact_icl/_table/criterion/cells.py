@@ -78,6 +78,7 @@ def followed_by(cells: Cells, given: Floats) -> Cells:
 def _wide_intervals(feature: Feature, values: Floats) -> tuple[Floats, Floats]:
     """Return the ends of each rating, or of each value beyond a limit. The rest get NaN."""
     if feature.cuts:
+        # A gap is given the level after the last, whose ends are both NaN.
         ends = np.array([-np.inf, *feature.cuts, np.inf, np.nan, np.nan])
         level = np.nan_to_num(values, nan=len(feature.cuts) + 2).astype(np.intp)
         return ends[level], ends[level + 1]

@@ -87,7 +87,8 @@ class Correlated:
                 variance = np.where(missing, spread, variance)
                 terms += weights @ missing @ (np.log(spread) + tails.LOG_2PI + 1) / 2
             if self.scale is not None:
-                weights = weights * _with_mean_one(self.scale[rows], weights, 0 * rows)
+                one_group = np.zeros_like(rows)
+                weights = weights * _with_mean_one(self.scale[rows], weights, one_group)
             sums.append(_squares(x, variance, weights, cells.axes).ravel())
         return np.array(sums), float(terms)
 

@@ -73,7 +73,7 @@ def em_step(fit: Fit, fractional: bool) -> Fit:
     def shared_out() -> Iterator[tuple[Model, Floats]]:
         for batch, rows in fit.model.batches():
             joint = log_joint(fit, batch, None if fit.near is None else fit.near[:, rows])
-            near.append(joint[:-1] > joint.max(axis=0) - _OUT_OF_REACH)
+            near.append(joint[:-1] >= joint.max(axis=0) - _OUT_OF_REACH)
             yield batch, shares_of(joint) if fractional else indicators(joint.argmax(axis=0), fit.k)
 
     return _summed(fit, shared_out(), guided=True)._replace(near=np.hstack(near))

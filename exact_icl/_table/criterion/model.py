@@ -75,9 +75,8 @@ class Model:
 
     @cached_property
     def _rows_in_a_batch(self) -> int:
-        width = sum(
-            3 + len(feature.contexts) for feature in self.features
-        )  # three sums for a number
+        # A number needs three sums, and a category more for each combination of its parents.
+        width = sum(3 + len(feature.contexts) for feature in self.features)
         return max(FEWEST_SEARCHED, _MOST_HELD // width)
 
     @cached_property

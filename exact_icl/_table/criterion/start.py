@@ -53,7 +53,7 @@ def shared_fit(model: Model) -> Fit | None:
     if any(f.correlated for f in irrelevant) and model.directions is None:
         predictors = tuple(f for f in model.features if f.relevant and f.correlated)
     one_group = np.zeros(len(model.rows.weights), np.intp)
-    rows = model.rows._replace(known=one_group - 1)
+    rows = model.rows._replace(known=np.full_like(one_group, -1))
     return first_fit(Model(irrelevant, rows, predictors=predictors), one_group)
 
 
