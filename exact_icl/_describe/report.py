@@ -185,7 +185,7 @@ def _curve(curve: Curve, joined: bool) -> Iterator[str]:
         best = curve.n_clusters[curve.icl.argmax()]
         text += (
             f" Here K = {best} scores higher than the answer: K was restricted, the evidence "
-            "did not support so many groups, or the search stopped short"
+            "preferred this number of groups, or the search stopped short"
         )
         text += ". The sample may also differ from the whole." if curve.n_rows else "."
     yield _figure(partial(plotting.plot_curve, curve), (6.4, 3.2), text)

@@ -55,12 +55,6 @@ def by_first_appearance(z: Ints) -> Ints:
     return np.argsort(np.argsort(first))[inverse]
 
 
-def by_falling_size(z: Ints) -> Ints:
-    """Return the rank of each group from 0 to K − 1. Among equals, the first to occur is first."""
-    _, first, sizes = np.unique(z, return_index=True, return_counts=True)
-    return np.argsort(np.lexsort([first, -sizes]))
-
-
 def keeping_classes(z: Ints, known: Ints) -> Ints:
     """Give each group of ``z`` its known class as a label, and the rest the lowest left over."""
     names = np.full(z.max() + 1, -1)

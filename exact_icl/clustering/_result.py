@@ -300,8 +300,9 @@ class Clustering:
         """Score up to three values of K on each side of the answer, under the chosen model.
 
         Each partition comes from its neighbour by one merge or split, and then single moves, so a
-        full search could score higher. Over 10,000 rows, a sample is scored. After
-        :meth:`combine`, K counts the components.
+        full search could score higher. The evidence has a say in K too, so the answer need not be
+        at the peak. Over 10,000 rows, a sample is scored. After :meth:`combine`, K counts the
+        components.
 
         Examples
         --------
