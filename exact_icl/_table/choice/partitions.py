@@ -101,13 +101,14 @@ def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
 
 
 def with_more_groups(answer: Answer, task: Task) -> Answer:
-    """Add overlapping groups one at a time, while the evidence rises clearly, and the ICL too.
+    """Add overlapping groups one at a time, while the evidence rises, and the ICL too.
 
-    On categories alone the ICL sets no limit, as every pattern of answers can be a group.
+    On categories alone the ICL sets no limit, as every pattern of answers can be a group. The
+    evidence then decides by itself, and must rise clearly.
     """
     categories_alone = all(block[0].block == "categories" for block in answer.whole.model.blocks)
     while answer.shared.k < min(task.most, len(answer.shared.labels) / _ROWS_PER_PIECE):
-        to_beat = answer.shared.value + CLEAR_GAIN
+        to_beat = answer.shared.value + (CLEAR_GAIN if categories_alone else 0)
         shared = grown(answer.shared, task.cuts, to_beat)
         if shared.value <= to_beat:
             break
