@@ -179,3 +179,10 @@ def test_a_row_that_lacks_the_only_separating_column_is_not_sampled_as_sure():
     assert c.confidence[:20].mean() < 0.7
     assert np.array_equal(found.rows, np.arange(20, 200))
     assert "20 doubtful row(s)" in " ".join(found.notes)
+
+
+@pytest.mark.parametrize("seed", [5, 14])
+def test_columns_of_zero_or_not_do_not_hide_the_groups(seed):
+    """On these draws, a cut along the indicators of zeros looks flatter than one between groups."""
+    table, truth = frames.zeros_in_pairs(seed)
+    assert recovers(cluster(table), truth)

@@ -37,6 +37,11 @@ def longest_axis(u: Floats, weights: Floats) -> Floats:
 
 def where_it_is_flattest(u: Floats, weights: Floats) -> Bools:
     """Cut the column or principal axis with the least kurtosis, as values in clumps have."""
+    # A column of indicators is always in clumps, which says nothing of the other columns.
+    is_graded = ((u > u.min(axis=0)) & (u < u.max(axis=0))).mean(axis=0) > 1 / 2
+    graded = u[:, is_graded]
+    if is_graded.any():
+        u = graded
     share = weights / weights.sum()
     scaled = u * np.sqrt(share)[:, None]
     if u.shape[1] > _MOST_AXES:
@@ -44,9 +49,7 @@ def where_it_is_flattest(u: Floats, weights: Floats) -> Bools:
         axes = basis @ np.linalg.eigh((scaled @ basis).T @ (scaled @ basis))[1]
     else:
         axes = np.linalg.eigh(scaled.T @ scaled)[1]
-    # A column of indicators is always in clumps, which says nothing of the other columns.
-    middle = (u > u.min(axis=0)) & (u < u.max(axis=0))
-    views = np.hstack([u @ axes, u[:, middle.mean(axis=0) > 1 / 2]])
+    views = np.hstack([u @ axes, graded])
     squares = views * views
     variance = share @ squares
     varies = variance > np.sqrt(np.finfo(float).eps) * variance.max()
