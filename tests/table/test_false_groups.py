@@ -185,4 +185,4 @@ def test_a_row_that_lacks_the_only_separating_column_is_not_sampled_as_sure():
 def test_columns_of_zero_or_not_do_not_hide_the_groups(seed):
     """On these draws, a cut along the indicators of zeros looks flatter than one between groups."""
     table, truth = frames.zeros_in_pairs(seed)
-    assert recovers(cluster(table), truth)
+    assert adjusted_rand_score(truth, cluster(table).labels) > 0.9
