@@ -120,7 +120,7 @@ def test_output_and_model_follow_joined_groups(command, flag, k):
         ("--counts site", "Line 2, column 6 ('site'): 'n' is not a number"),
         ("--counts visits --numeric visits", "in both --counts and --numeric"),
         ("--transform site=log", "--transform gives column 'site'"),
-        ("--transform a=exp", "needs none, log, sqrt or cbrt"),
+        ("--transform a=exp", "needs none, log, sqrt, cbrt or asinh"),
         ("--special a=nan", "needs numbers or none"),
         ("--relevant depth", "--relevant names 'depth', but the columns are"),
         ("--relevant a --irrelevant a", "in both --relevant and --irrelevant"),

@@ -140,3 +140,10 @@ def test_a_row_so_far_away_that_its_density_loses_all_its_digits():
 def test_a_model_that_cannot_be_had_is_not_dropped_in_silence(shape, options, message):
     with pytest.warns(UserWarning, match=message):
         cluster(np.random.default_rng(0).normal(size=shape), **options)
+
+
+@pytest.mark.parametrize(("across", "down"), [(4, 3), (5, 3)])
+def test_a_grid_of_groups_is_not_left_in_stripes(across, down):
+    truth = np.arange(across * down).repeat(15)
+    centres = 10 * np.column_stack(divmod(truth, down))
+    assert recovers(cluster(np.random.default_rng(0).normal(centres)), truth)
