@@ -79,7 +79,7 @@ copybutton_prompt_text = ">>> "
 def skip_generated(app, what, name, member, skip, options):
     """Leave out a named tuple's fields, which its docstring covers, and scikit-learn's routing."""
     is_field = (member.__doc__ or "").startswith("Alias for field number")
-    return True if is_field or name == "set_fit_request" else None
+    return True if is_field or name in ("set_fit_request", "set_score_request") else None
 
 
 def setup(app):

@@ -124,7 +124,7 @@ class Summary:
 
     @property
     def opening(self) -> tuple[str, ...]:
-        """The plain sentences that come first: the groups, their stability, and the cautions."""
+        """The plain sentences that come first, on the groups, their stability and the cautions."""
         found, groups, stable, cautions = opening(self)
         return tuple(filter(None, [found, *groups, stable, *cautions]))
 
