@@ -162,8 +162,9 @@ def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
     """Cut the groups into pieces, and merge those again."""
     n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
     if most > FEW_GROUPS:
-        # Every group is cut once. The spare cuts are for a group that holds three or more.
-        count = 2 * (fit.k - 1) + _FEWEST_PIECES
+        if _width(fit) <= _FEW_COLUMNS:
+            # Every group is cut once. The spare cuts are for one that holds three or more in a row.
+            count = 2 * (fit.k - 1) + _FEWEST_PIECES
         count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * _width(fit)), _MOST_PIECES)))
     room = int(np.ceil(fit.sizes.sum() / _ROWS_PER_PIECE))
     pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, room)))
