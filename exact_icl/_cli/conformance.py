@@ -3,6 +3,7 @@
 import argparse
 
 from .. import conformance
+from ..conformance._vectors import TITLES
 
 
 def run(args: argparse.Namespace) -> int:
@@ -21,6 +22,7 @@ def _run(args: argparse.Namespace) -> int:
         result = conformance.replay(args.command, args.case, **options)
         print(result.to_json() if args.json else result)
         return 0 if result.passed else 1
-    report = conformance.run_port(args.command, levels=args.level, progress=True, **options)
+    levels = list(TITLES) if args.all else args.level
+    report = conformance.run_port(args.command, levels=levels, progress=True, **options)
     print(report.to_json(strict=args.strict) if args.json else report)
     return 0 if report.passed and not (args.strict and report.unsupported) else 1

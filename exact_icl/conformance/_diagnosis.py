@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ._judge import Failure, agrees
+from ._wrong_families import wrong_family
+from ._wrong_posteriors import wrong_posterior
 from ._wrong_searches import wrong_move, wrong_optimum, wrong_stop
 from ._wrong_values import wrong_value
 
@@ -38,6 +40,10 @@ def _causes(failure: Failure, basics_pass: bool) -> Iterable[str]:
     if "refused" in expected:
         misread = "gamma" in given["prior"] and len(given["x"][0]) > 1 and "value" in answer
         return [GAMMA_IN_MANY] if misread else []
+    if "columns" in given:
+        return wrong_family(failure)
+    if "p_clusters" in expected:
+        return wrong_posterior(failure)
     if "steps" in expected:
         if step is None:
             return wrong_stop(failure) if failure.too_few_steps else []

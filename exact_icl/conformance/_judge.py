@@ -44,7 +44,11 @@ def is_finite(value: Any) -> bool:
     return type(value) in (int, float) and -1e308 < value < 1e308
 
 
-def agrees(value: Any, expected: float, case: Json) -> bool:
+def agrees(value: Any, expected: float | list[float], case: Json) -> bool:
+    if isinstance(expected, list):
+        if not isinstance(value, list) or len(value) != len(expected):
+            return False
+        return all(agrees(each, right, case) for each, right in zip(value, expected, strict=True))
     allowed = case["tolerance"]["absolute"] + case["tolerance"]["relative"] * abs(expected)
     return is_finite(value) and math.isfinite(expected) and abs(value - expected) <= allowed
 
@@ -62,6 +66,9 @@ def _difference(expected: Json, got: Json, case: Json) -> str:
     if "value" in expected and not agrees(got["value"], expected["value"], case):
         off = f" (off by {got['value'] - expected['value']:.3g})" if is_finite(got["value"]) else ""
         return f"expected the value {expected['value']!r}, got {brief(got['value'])}{off}"
+    if "p_clusters" in expected and not agrees(got.get("p_clusters"), expected["p_clusters"], case):
+        shown = brief(got.get("p_clusters"), 400)
+        return f'expected the probabilities {expected["p_clusters"]} as "p_clusters", got {shown}'
     return ""
 
 

@@ -25,7 +25,9 @@ class Replay:
         The port's answer, if it gave one.
     working : dict
         The intermediate values: ``states``, each with its groups' ``xi_g``, ``log_det_xi_g`` and
-        ``E_g``; and ``moves``, each with its ``block`` and its K + 1 ``deltas``.
+        ``E_g``; and ``moves``, each with its ``block`` and its K + 1 ``deltas``. In level 7 a group
+        has its log evidence ``by_column``, and in level 8 ``by_K`` lists the parts of each K's
+        weight. :doc:`/howto/porting` gives the symbol of each key.
     problem : str
         What went wrong first, or ``""``.
     causes : tuple of str

@@ -10,7 +10,7 @@ from .._support.progress import status_line
 from ._diagnosis import likely_cause
 from ._judge import Failure, brief, judge
 from ._process import exchange
-from ._vectors import BUILDS_ON, TITLES, Folder, as_request, load_cases
+from ._vectors import BUILDS_ON, DEFAULT_LEVELS, TITLES, Folder, as_request, load_cases
 
 
 class LevelReport(NamedTuple):
@@ -19,7 +19,7 @@ class LevelReport(NamedTuple):
     Attributes
     ----------
     level : int
-        From 1 to 6.
+        From 1 to 8.
     status : {"passed", "failed", "unsupported", "not run"}
         A level is not run once the port has hung.
     n_passed, n_cases : int
@@ -54,7 +54,7 @@ class FailedCase(NamedTuple):
     id : str
         The case's id, which :func:`replay` takes.
     level : int
-        From 1 to 6.
+        From 1 to 8.
     message : str
         What is wrong with the answer.
     step : int or None
@@ -143,7 +143,8 @@ def run_port(
     command : sequence of str
         The program and its arguments. It is started once for each level, with no shell.
     levels : iterable of int, optional
-        The levels to run. The default is all six.
+        The levels to run, from 1 to 8. The default is 1 to 6, which check the paper's method.
+        Pass ``range(1, 9)`` to add the other families and the posterior of K.
     timeout : float
         The most seconds to wait for the next answer.
     vectors : path, optional
@@ -161,7 +162,7 @@ def run_port(
     >>> run_port([sys.executable, "-m", "exact_icl.conformance.reference"], levels=[1]).passed
     True
     """
-    wanted = sorted(set(TITLES if levels is None else levels))
+    wanted = sorted(set(DEFAULT_LEVELS if levels is None else levels))
     all_cases = {level: load_cases(level, vectors=vectors) for level in wanted}
     reports: list[LevelReport] = []
     failures: list[FailedCase] = []

@@ -8,7 +8,8 @@ import numpy as np
 from .._support.arrays import Floats
 from ..model.partition import Partition
 from ..search.neighbours import nearest_first
-from ._vectors import Json, as_prior
+from ._inputs import as_prior
+from ._vectors import Json
 
 
 class Step(NamedTuple):

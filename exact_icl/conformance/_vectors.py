@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 from .._support.files import replacing
 from ..datasets import _FOLDER
-from ..model.prior import Prior
 
 Json: TypeAlias = dict[str, Any]
 Folder: TypeAlias = str | os.PathLike[str]
@@ -19,9 +18,13 @@ TITLES = {
     4: "whole runs",
     5: "global optima",
     6: "hard numbers and bad priors",
+    7: "other families",
+    8: "the posterior of K",
 }
+# The others are run only on request, since a port that predates them may crash on their cases.
+DEFAULT_LEVELS = range(1, 7)
 # The levels whose mistakes would also fail each level.
-BUILDS_ON = {1: (), 2: (1,), 3: (1, 2), 4: (1, 2, 3), 5: (1, 2), 6: (1, 2, 3)}
+BUILDS_ON = {1: (), 2: (1,), 3: (1, 2), 4: (1, 2, 3), 5: (1, 2), 6: (1, 2, 3), 7: (1,), 8: (1, 2)}
 _BUNDLED = _FOLDER / "conformance"
 _CASE_KEYS = {"id", "kind", "description", "input", "expected", "tolerance"}
 
@@ -32,7 +35,7 @@ def load_cases(level: int, *, vectors: Folder | None = None) -> list[Json]:
     Parameters
     ----------
     level : int
-        From 1 to 6.
+        From 1 to 8.
     vectors : path, optional
         A folder written by :func:`export`, in any release. The default is the bundled vectors.
 
@@ -49,6 +52,8 @@ def load_cases(level: int, *, vectors: Folder | None = None) -> list[Json]:
     if level not in TITLES:
         raise ValueError(f"level must be from 1 to {len(TITLES)}, not {level!r}.")
     path = Path(_BUNDLED if vectors is None else vectors, f"level-{level}.json")
+    if level not in DEFAULT_LEVELS and path.parent.is_dir() and not path.exists():
+        raise ValueError(f"{path.parent} has no level {level}. Export the vectors again to add it.")
     try:
         document = json.loads(path.read_bytes())
         version, cases = document["version"], document["cases"]
@@ -109,19 +114,3 @@ def export(folder: Folder) -> list[Path]:
         with replacing(Path(folder, name)) as stream:
             stream.write(source.read_bytes())
     return [Path(folder, name) for name in sources]
-
-
-def as_prior(given: Json) -> Prior:
-    """Build the prior of a case, in either of its forms."""
-    return Prior.univariate(**given) if "gamma" in given else Prior(**given)
-
-
-def checked_prior(given: Json) -> Prior:
-    """Build the prior of a case's input, or raise ValueError if it must be refused."""
-    b = len(given["x"][0])
-    if "gamma" in given["prior"] and b > 1:
-        raise ValueError(f"the Gamma form describes one column, and x has {b}.")
-    prior = as_prior(given["prior"])
-    if prior.b != b:
-        raise ValueError(f"x has {b} column(s), but the prior has {prior.b} dimension(s).")
-    return prior

@@ -7,8 +7,14 @@ import numpy as np
 from .._support.text import aligned
 from ..model.criterion import group_log_evidence, log_allocation_prior
 from ..model.posterior import Posterior
+from ._inputs import as_cells, as_prior, checked_prior, column_evidence
+from ._partitions import icls_for_each_k, log_totals, log_w
 from ._steps import deltas, group_by_distance, steps_of
-from ._vectors import Json, as_prior, checked_prior
+from ._vectors import Json
+
+# Programs rely on the keys, so where a key is not the specification's symbol, only the text has it.
+_SYMBOLS = {"m_g": "mu_g", "by_column": "log f(x_g,j)", "E_g": "log f(x_g)", "A": "log pi(z | K)"}
+_OF_GROUP = ["n_g", "mean", "m_g", "xi_g", "log_det_xi_g", "by_column", "E_g"]
 
 
 def working(case: Json, last_step: int | None) -> Json:
@@ -22,6 +28,10 @@ def working(case: Json, last_step: int | None) -> Json:
             checked_prior(given)
     except ValueError as error:
         return {"states": [], "moves": [], "refusal": str(error)}
+    if "columns" in given:
+        return {"states": _family_states(given), "moves": []}
+    if kind == "posterior":
+        return {"states": [], "moves": [], "by_K": _weights(given)}
     moves: list[Json] = []
     if kind == "delta":
         labels = {"before the move": given["z"], "after the move": expected["labels"]}
@@ -68,17 +78,52 @@ def _state(case: Json, z: list[int]) -> Json:
     return state | {"A": allocation, "ICL": allocation + sum(group["E_g"] for group in groups)}
 
 
+def _family_states(given: Json) -> list[Json]:
+    x = given["x"]
+    states = [{"when": "as given"} | _family_state(given, x)]
+    if "new_row" in given:
+        states.append({"when": "with the new row"} | _family_state(given, [*x, given["new_row"]]))
+    return states
+
+
+def _family_state(given: Json, x: list[list[float | None]]) -> Json:
+    z, groups = given.get("z", [0] * len(x)), []
+    for g in sorted(set(z)):
+        columns = as_cells(x)[np.equal(z, g)].T
+        each = list(map(column_evidence, columns, given["columns"]))
+        groups.append({"label": g, "n_g": z.count(g), "by_column": each, "E_g": sum(each)})
+    state = {"labels": z, "groups": groups}
+    if "z" not in given:
+        return state
+    allocation = log_allocation_prior(z, given["alpha"])
+    return state | {"A": allocation, "ICL": allocation + sum(group["E_g"] for group in groups)}
+
+
+def _weights(given: Json) -> list[Json]:
+    """Return the two factors of the total weight of each K that the prior allows, as logs."""
+    totals = log_totals(icls_for_each_k(given), given["prior"]["alpha"])
+    return [
+        {"K": k, "log_W": float(w), "log_total": float(total)}
+        for k, (w, total) in enumerate(zip(log_w(given), totals, strict=True), 1)
+        if w > -np.inf
+    ]
+
+
 def working_lines(values: Json) -> Iterator[str]:
-    """Lay out the result of :func:`working`, under the names that it has in JSON."""
+    """Lay out the result of :func:`working` as text."""
     if "refusal" in values:
         yield f"The prior must be refused: {values['refusal']}"
     for state in values["states"]:
         yield f"The groups {state['when']}, with the labels {state['labels']}:"
         for group in state["groups"]:
             yield f"  group {group['label']}"
-            yield from _named(group, ["n_g", "mean", "m_g", "xi_g", "log_det_xi_g", "E_g"], 4)
+            yield from _named(group, _OF_GROUP, 4)
         yield from _named(state, ["log_det_xi", "A", "ICL"], 2)
         yield ""
+    if "by_K" in values:
+        yield "For each K that the prior allows, with the sum running over its partitions:"
+        rows = [list(map(_digits, each.values())) for each in values["by_K"]]
+        yield aligned([["K", "log W(K)", "log sum exp(sum T_g)"], *rows])
     if values["moves"]:
         yield "The K + 1 deltas, for the targets 0 to K:"
     for move in values["moves"]:
@@ -90,7 +135,7 @@ def _named(values: Json, names: list[str], indent: int) -> Iterator[str]:
     for name in filter(values.__contains__, names):
         matrix = [list(map(_digits, row)) for row in np.atleast_2d(values[name])]
         for j, line in enumerate(aligned(matrix).splitlines()):
-            yield f"{' ' * indent}{'' if j else name:{18 - indent}}{line}"
+            yield f"{' ' * indent}{'' if j else _SYMBOLS.get(name, name):{18 - indent}}{line}"
 
 
 def _digits(value: float) -> str:

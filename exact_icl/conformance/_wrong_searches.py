@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Floats
-from ..model.criterion import _log_allocation_prior, group_log_evidence, icl
+from ..model.criterion import icl
 from ..model.partition import TOLERANCE
+from ._inputs import as_prior
 from ._judge import Failure, agrees
+from ._partitions import MOST_ROWS, icls_for_each_k
 from ._steps import Step, deltas, group_by_distance, moved, steps_of
-from ._vectors import Json, as_prior
 
 NO_NEW_GROUP = "there is no K + 1 option. A block may always open a new group."
 HIGHEST_LABEL = "tied groups go to the highest label. The lowest within 1e-8 of the best wins."
@@ -30,8 +31,6 @@ FEW_GROUPS = "the search for the optimum stops at too few groups. Try every K fr
 _ROUNDING = 1e-11
 # Nobody would take a larger gain for convergence.
 _SMALL_GAIN = 0.1
-# The specification's limit on an optimum, which has 4,140 partitions.
-_MOST_ROWS = 8
 
 # From the data, the visited row and its group in the right order, to the order that a port uses.
 Order = Callable[[list[list[float]], int, list[int]], list[int]]
@@ -122,24 +121,7 @@ def wrong_optimum(failure: Failure) -> Iterator[str]:
     """Explain an answer that is the best of the partitions into at most some number of groups."""
     case, given = failure.case, failure.case["input"]
     k_right = max(case["expected"]["labels"]) + 1
-    if len(given["x"]) <= _MOST_ROWS:
-        bests = itertools.accumulate(_best_for_each_k(given)[: k_right - 1], max)
+    if len(given["x"]) <= MOST_ROWS:
+        bests = itertools.accumulate(map(max, icls_for_each_k(given)[: k_right - 1]), max)
         if any(agrees(failure.got.get("value"), best, case) for best in bests):
             yield FEW_GROUPS
-
-
-def _best_for_each_k(given: Json) -> list[float]:
-    x, prior = np.array(given["x"]), as_prior(given["prior"])
-    evidence = functools.cache(lambda rows: group_log_evidence(x[list(rows)], prior))
-    partitions: list[list[tuple[int, ...]]] = [[]]
-    for i in range(len(x)):  # row i joins each group in turn, then opens one
-        partitions = [
-            [*groups[:g], (*group, i), *groups[g + 1 :]]
-            for groups in partitions
-            for g, group in enumerate([*groups, ()])
-        ]
-    best = [-math.inf] * len(x)
-    for groups in partitions:
-        value = _log_allocation_prior(np.array([len(rows) for rows in groups]), prior.alpha)
-        best[len(groups) - 1] = max(best[len(groups) - 1], value + sum(map(evidence, groups)))
-    return best

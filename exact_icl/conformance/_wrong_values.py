@@ -12,9 +12,10 @@ from ..model.criterion import (
     log_allocation_prior,
 )
 from ..model.prior import Prior
+from ._inputs import as_prior
 from ._judge import Failure, agrees, is_finite
 from ._steps import expected_step
-from ._vectors import Json, as_prior
+from ._vectors import Json
 
 XI_AS_SCALE = "xi is used as a scale matrix. It is an inverse scale: add xi itself to the scatter."
 NU_IS_GAMMA = "nu is set to gamma. A Gamma prior means nu = 2 gamma and xi = 2 delta."

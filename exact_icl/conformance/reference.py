@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..families import Product, family_icl
 from ..model.criterion import group_log_evidence, icl, log_allocation_prior
 from ..model.partition import Partition
 from ..search.exhaustive import exhaustive_icl
 from ..search.greedy import algorithm_1, algorithm_2
 from ..search.neighbours import nearest_first
-from ._vectors import Json, checked_prior
+from ._inputs import as_cells, as_family, as_k_prior, checked_prior
+from ._vectors import Json
 
 __all__ = ["answer"]
 
@@ -41,6 +43,8 @@ def answer(request: Json) -> Json:
 def _solve(kind: str, given: Json) -> Json:
     if kind == "allocation_prior":
         return {"value": log_allocation_prior(given["z"], given["alpha"])}
+    if "columns" in given:
+        return {"value": _of_families(kind, given)}
     try:
         x, prior = given["x"], checked_prior(given)
     except ValueError:
@@ -52,6 +56,12 @@ def _solve(kind: str, given: Json) -> Json:
     if kind == "optimum":
         best = exhaustive_icl(x, prior)
         return {"value": best.icl, "labels": best.labels.tolist()}
+    if kind == "posterior":
+        from ..sampling import exact_posterior  # which would slow the start of every other level
+
+        exact = exact_posterior(x, prior, k_prior=as_k_prior(given))
+        p = [exact.p_clusters.get(k, 0.0) for k in range(1, len(x) + 1)]
+        return {"value": exact.log_evidence, "p_clusters": p}
     partition = Partition(x, given["z"], prior)
     if kind == "delta":
         value = partition.delta(given["rows"], given["group"])
@@ -64,6 +74,17 @@ def _solve(kind: str, given: Json) -> Json:
     else:
         algorithm_2(*arguments, neighbours=nearest_first(x), beta1=1, beta2=1)
     return {"steps": script.steps}
+
+
+def _of_families(kind: str, given: Json) -> float:
+    family = Product((as_family(column), [j]) for j, column in enumerate(given["columns"]))
+    x = as_cells(given["x"])
+    if kind == "family_icl":
+        return family_icl(x, given["z"], family, alpha=given["alpha"])
+    sums = family.statistics(x).sum(axis=0)
+    if kind == "family_predictive":
+        return family.log_predictive(sums, as_cells([given["new_row"]])).item()
+    return family.log_evidence(sums).item()
 
 
 class _Script:

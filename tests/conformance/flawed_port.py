@@ -1,5 +1,7 @@
 """A small port with deliberate flaws, named by its arguments. Without any it is right.
 
+Like a port that was written for release 1.1.0, it knows only levels 1 to 6, and crashes on others.
+
 Two arguments are no flaws, but other right ways to round. With ``cached``, a run's ICL comes from
 statistics updated row by row. With ``noisy``, each delta is out by up to 2e-9, and distances are
 measured after centring the data.
@@ -144,11 +146,15 @@ def run(x, z, prior, given):
     return {"steps": steps}
 
 
-def optimum(icl, n):
-    most, found = 4 if flawed("up-to-4") else n, [[0]]
+def partitions(n, most):
+    found = [[0]]
     for _ in range(n - 1):
         found = [[*z, g] for z in found for g in range(min(max(z) + 2, most))]
-    best = max(found, key=icl)
+    return found
+
+
+def optimum(icl, n):
+    best = max(partitions(n, 4 if flawed("up-to-4") else n), key=icl)
     return {"value": icl(best), "labels": best}
 
 
@@ -169,7 +175,7 @@ def solve(kind, given):
     return {"value": icl(z) if kind == "icl" else evidence(statistics(x, prior), prior)}
 
 
-if __name__ == "__main__":
+def serve(solve):
     for request in map(json.loads, sys.stdin):
         try:
             answer = solve(request["kind"], request["input"])
@@ -178,3 +184,7 @@ if __name__ == "__main__":
         if flawed("few-digits"):
             answer["value"] = round(answer["value"], 4)
         print(json.dumps({"id": request["id"]} | answer))
+
+
+if __name__ == "__main__":
+    serve(solve)

@@ -13,7 +13,7 @@ from pathlib import Path
 from tests import oracle
 from tests.oracle import mp
 
-from . import aimed, inputs, searches
+from . import aimed, beyond, inputs, searches
 
 DATASETS = Path(__file__).parents[2] / "datasets"
 
@@ -202,6 +202,8 @@ LEVELS = {
     "whole runs": runs,
     "global optima": optima,
     "hard numbers and bad priors": hard,
+    "other families": beyond.families,
+    "the posterior of K": beyond.posteriors,
 }
 
 

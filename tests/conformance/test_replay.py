@@ -119,7 +119,7 @@ def test_case_without_an_answer_fails_and_still_shows_the_working(code, message,
 
 
 @pytest.mark.parametrize(
-    ("case", "advice"), [("4-12", "runs from 4-001 to"), ("7-001", "as 4-012"), ("", "as 4-012")]
+    ("case", "advice"), [("4-12", "runs from 4-001 to"), ("9-001", "as 4-012"), ("", "as 4-012")]
 )
 def test_unknown_case_is_a_usage_error(case, advice, capsys):
     assert command(case, *FLAWED) == 2

@@ -22,7 +22,7 @@ def quick(tmp_path_factory):
     return path.parent
 
 
-def test_sound_port_passes_every_level(capsys):
+def test_port_that_knows_only_six_levels_passes_even_if_strict(capsys):
     assert _cli.main(["conformance", "run", "--strict", "--", *FLAWED]) == 0
     assert "The port passes all" in capsys.readouterr().out
 
@@ -157,5 +157,6 @@ def test_port_that_cannot_start_is_a_usage_error(tmp_path, capsys):
 
 @pytest.mark.external
 def test_r_port_passes_every_level():
-    report = run_port(["Rscript", str(Path(__file__).parents[2] / "docs/examples/port.R")])
-    assert [level.status for level in report.levels] == ["passed"] * 6, str(report)
+    port = ["Rscript", str(Path(__file__).parents[2] / "docs/examples/port.R")]
+    report = run_port(port, levels=range(1, 9))
+    assert [level.status for level in report.levels] == ["passed"] * 8, str(report)

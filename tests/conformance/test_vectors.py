@@ -19,7 +19,7 @@ from exact_icl.model.criterion import group_log_evidence
 from exact_icl.model.posterior import Posterior
 from tests.problems import three_groups
 
-LEVELS = range(1, 7)
+LEVELS = range(1, 9)
 PRIOR = Prior(alpha=2.5, tau=0.03, mu=[4, -1], nu=3.7, xi=[[2, 0.6], [0.6, 0.9]])
 # The number of cases in each level file that release 1.0.0 exports, and the file's SHA-256.
 RELEASED = {
@@ -30,6 +30,12 @@ RELEASED = {
     5: (22, "9e683dbf58996e2467dbf5e19835e48704a74a16ba46eb831d11c4b494a440d7"),
     6: (63, "8144fba828a7bc05d08e297aa829771d776b33c2e22a8202f4ff8a34df056c11"),
 }
+# Release 1.1.0 added cases to three of them.
+RELEASED_1_1 = RELEASED | {
+    4: (75, "9d878f47b7def1ea2e173298b3bd1381715fc895014c8c1d5153049eac8081f4"),
+    5: (26, "59a6f5cad132d8b65a976198bcc510d5ee26208e9f75bdf4b6b43c49b21b5365"),
+    6: (66, "b8985cf2820831aef5449c34864d329f9fdcf56117fd8511cad2088c800282fd"),
+}
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -38,13 +44,20 @@ def test_package_passes_every_case(level):
     assert [(f.case["id"], f.message) for f in failures if f] == []
 
 
-def test_released_cases_are_unchanged_and_their_files_still_run(tmp_path):
-    conformance.export(tmp_path)
-    for level, (count, digest) in RELEASED.items():
-        path = tmp_path / f"level-{level}.json"
+def cut_back(folder, release):
+    """Leave in the folder the level files that a release exported, byte for byte."""
+    for path in conformance.export(folder)[6:8]:
+        path.unlink()
+    for level, (count, digest) in release.items():
+        path = folder / f"level-{level}.json"
         head_and_cases = path.read_bytes().splitlines()[: count + 1]
         path.write_bytes(b"\n".join(head_and_cases).rstrip(b",") + b"\n]}\n")
         assert hashlib.sha256(path.read_bytes()).hexdigest() == digest
+
+
+def test_released_cases_are_unchanged_and_their_files_still_run(tmp_path):
+    cut_back(tmp_path, RELEASED_1_1)
+    cut_back(tmp_path, RELEASED)
     port = [sys.executable, str(Path(__file__).with_name("flawed_port.py"))]
     assert "passes all 346 cases." in str(conformance.run_port(port, vectors=tmp_path))
 
@@ -52,12 +65,14 @@ def test_released_cases_are_unchanged_and_their_files_still_run(tmp_path):
 def test_cases_keep_the_limits_that_ports_were_promised():
     kinds = {1: {"group_evidence", "allocation_prior"}, 2: {"icl"}, 3: {"delta"}}
     kinds |= {4: {"algorithm_1", "algorithm_2"}, 5: {"optimum"}, 6: {"icl", "delta"}}
+    kinds |= {7: {"family_evidence", "family_predictive", "family_icl"}, 8: {"posterior"}}
     for level in LEVELS:
         cases = conformance.load_cases(level)
         assert {case["kind"] for case in cases} == kinds[level]
         tolerances = {tuple(case["tolerance"].values()) for case in cases}
         assert tolerances == {(1e-5, 1e-9) if level == 6 else (1e-8, 1e-10)}
-    assert max(len(case["input"]["x"]) for case in conformance.load_cases(5)) == 8
+    for level in (5, 8):
+        assert max(len(case["input"]["x"]) for case in conformance.load_cases(level)) == 8
     for case in conformance.load_cases(4):
         given = case["input"]
         assert len(given["orders"]) == given["max_iter"]

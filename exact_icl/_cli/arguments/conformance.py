@@ -23,7 +23,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         type=whole(1),
         action="append",
         metavar="N",
-        help="a level to run, from 1 to 6; may be repeated (default: all)",
+        help="a level to run, from 1 to 8; may be repeated (default: 1 to 6)",
+    )
+    which.add_argument(
+        "--all",
+        action="store_true",
+        help="also run the optional levels: 7, other families, and 8, the posterior of K",
     )
     which.add_argument(
         "--case",
