@@ -66,7 +66,7 @@ def _mistaken_evidences(
     yield GAP_AS_ZERO, with_zeros
     yield ROW_DROPPED, column_evidence(cells[complete], column)
     if column["family"] == "diagonal":
-        # Counting a gap changes the evidence in a way that depends on how the port sums.
+        # GAP_COUNTED is not tried here, for its value would depend on how the port sums.
         yield XI_AS_SCALE, column_evidence(cells, column | {"xi": 1 / column["xi"]})
         yield NO_PI, right + len(seen) / 2 * math.log(math.pi)
     elif column["family"] == "poisson":

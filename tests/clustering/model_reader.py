@@ -1,8 +1,9 @@
 """A reader of model files that follows docs/reference/model-format.md, and uses only SciPy.
 
-A row is a dict of cells, with None for a gap.
+A row is a dict of cells, with None or NaN for a gap.
 """
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,25 @@ class Interval(NamedTuple):
     high: float
 
 
-def probabilities(document, row):
-    """Return the probability of each group."""
-    x = recorded(document, row)
-    groups = np.array([component["group"] for component in document["components"]])
+def shares(document, row):
+    """Return the probability of each group by its label, in rising order, and last that of −1."""
+    x, groups = recorded(document, row), [c["group"] for c in document["components"]]
+    found = dict.fromkeys([*sorted(groups), -1], 0.0)
     if all(cell is None for cell in x.values()):
-        return np.zeros(len(set(groups)))
-    shares = softmax(log_joint(document, x, tangent=False))[: len(groups)]
-    return np.array([shares[groups == group].sum() for group in np.unique(groups)])
+        return found | {-1: 1.0}
+    each = softmax(log_joint(document, x, tangent=False))
+    for group, share in zip([*groups, -1], each, strict=False):  # there may be no background
+        found[group] += share
+    return found
+
+
+def probabilities(document, row):
+    return np.array(list(shares(document, row).values())[:-1])
+
+
+def label(document, row):
+    found = shares(document, row)
+    return max(found, key=found.get)
 
 
 def log_density(document, row):
@@ -64,11 +76,47 @@ def recorded(document, row):
     x = {}
     for variable in document["variables"]:
         cell = row[document["columns"][variable["column"]]]
-        if cell is None or cell in variable["missing"]:
+        if isinstance(cell, float | np.floating):
+            cell = None if np.isnan(cell) else unrounded(cell, exact_numbers(document, variable))
+        if cell is None or position(cell, variable["missing"]) is not None:
             x[variable["column"]] = None
         else:
             x[variable["column"]] = level(variable, cell) if "levels" in variable else float(cell)
     return x
+
+
+def position(cell, numbers):
+    """Return the position of the first number that a cell matches, or None."""
+    if isinstance(cell, str):
+        return None
+    near = [i for i, a in enumerate(numbers) if abs(cell - a) <= 4 * np.spacing(abs(a))]
+    return near[0] if near else None
+
+
+def exact_numbers(document, variable):
+    """Return the numbers of a variable's column from which rounding must not move a cell."""
+    every, column = document["variables"], variable["column"]
+    own = [v for v in every if v["column"] == column]
+    found = [a for key in ("missing", "special", "limits") for v in own for a in v.get(key, [])]
+    if "levels" not in variable:
+        parents = [p for v in every for p in v.get("parents", []) if p["column"] == column]
+        found += [edge for parent in parents for edge in parent["edges"]]
+    return [a for a in found if a is not None]
+
+
+@np.errstate(over="ignore")
+def unrounded(cell, numbers):
+    wide = float(cell)
+    if wide in numbers:
+        return wide
+    for a in numbers:
+        single = float(np.float32(a))
+        typed = float(f"{single:.12g}") == single
+        if cell == type(cell)(a) or (
+            not typed and (wide == single or a == float(np.float32(cell)))
+        ):
+            return a
+    return wide
 
 
 def level(variable, cell):
@@ -86,13 +134,12 @@ def level(variable, cell):
 def folded(text):
     text = text.strip().casefold()
     text = {"true": "1", "false": "0"}.get(text, text)
-    try:
-        number = float(text) if "." in text or "e-" in text else None
-    except ValueError:
+    if not re.fullmatch(r"-?[0-9]+(\.[0-9]+|(\.[0-9]+)?e-[0-9]+)", text):
         return text
-    if number is None:
-        return text
-    return str(int(number)) if number.is_integer() else float(np.float32(number))
+    number = float(text)
+    if number.is_integer():
+        return str(int(number))
+    return float(np.float32(number)) if abs(number) > 2.0**-126 else text
 
 
 def transformed(variable, x, tangent=False):
@@ -119,8 +166,9 @@ def value(variable, x, tangent=False):
         return cell
     if kind == "ratings":
         return Interval(*[-np.inf, *variable["cuts"], np.inf][cell : cell + 2])
+    special = position(cell, variable["special"])
     if kind == "special":
-        return 1 + variable["special"].index(cell) if cell in variable["special"] else 0
+        return 0 if special is None else 1 + special
     limits = variable.get("limits", [None, None])
     for side, limit in zip((-1, 1), limits, strict=True):
         if limit is not None and side * cell > side * limit:
@@ -129,12 +177,12 @@ def value(variable, x, tangent=False):
             t += outwards * variable["step"] * slope / 2
             end = (t - variable["centre"]) / variable["scale"]
             return Interval(*sorted([end, outwards * np.inf]))
-    if cell in variable["special"]:
+    if special is not None:
         return None
     if kind == "counts":
         return cell
     t = transformed(variable, cell, tangent and limits == [None, None])[0]
-    return float((t - variable["centre"]) / variable["scale"])
+    return float(np.clip((t - variable["centre"]) / variable["scale"], -1e100, 1e100))
 
 
 def table_of(variable, x):

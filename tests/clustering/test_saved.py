@@ -9,7 +9,7 @@ from exact_icl import cluster, storage
 from exact_icl.clustering import combined, load_model
 from tests.clustering import every_kind
 from tests.clustering.every_kind import OPTIONS, mixed_table
-from tests.clustering.model_reader import log_density, probabilities
+from tests.clustering.model_reader import label, log_density, probabilities
 
 # Never edit or regenerate these. The rows' p0, p1 and log_density are from model_reader, which
 # shares no code with the package.
@@ -132,20 +132,97 @@ def test_a_loaded_model_gives_the_same_numbers_as_before_and_as_the_format_says(
     assert "row 1" not in path.read_text()
 
 
+def only(document, name, cells):
+    """Return rows that are empty but for one column."""
+    return [dict.fromkeys(document["columns"]) | {name: cell} for cell in cells]
+
+
+def assert_read_as_the_format_says(model, document, rows, table=None):
+    table = rows if table is None else table
+    assert model.predict(table).tolist() == [label(document, row) for row in rows]
+    expected = np.array([probabilities(document, row) for row in rows])
+    assert model.predict_proba(table) == pytest.approx(expected, rel=1e-8)
+    assert model.log_density(table) == pytest.approx([log_density(document, r) for r in rows])
+
+
 @pytest.mark.filterwarnings("ignore:Levels")
 @pytest.mark.parametrize(
-    ("name", "cells"),
+    ("levels", "matched", "unmatched"),
     [
-        ("member", [True, "FALSE", " true", 1, 0.0, "0", "1.0", "yes", 2]),
-        ("band", ["old", "OLD ", "older"]),
-        ("rating", [2, 2.0, "2", "2.00", "02", True, 2.5]),
+        (["False", "True"], [True, "true", "FALSE", " true", 1, 0.0, "0", "1.0"], ["yes", "T", 2]),
+        (["0", "1"], [False, "TRUE", "fAlse", "-0.0", "10e-1"], ["01", "+1", "1.", "1e0", ".0"]),
+        (["South", "Straße"], ["south ", "STRASSE"], ["Sud", ""]),
+        (["South", "SOUTH"], ["South", "SOUTH"], ["south"]),
+        (["0.1", "1e-50"], [float(np.float32(0.1)), "0.10", 1e-50], [".1", 0.1001, 2e-50]),
     ],
 )
-def test_spellings_are_folded_as_the_format_says(name, cells):
+def test_levels_are_matched_as_the_format_says(levels, matched, unmatched, load):
+    document = changed(("variables", 6), lambda parent, key: parent[key].update(levels=levels))
+    model, rows = load(document), only(document, "colour", matched + unmatched)
+    is_empty = model.log_density(rows) == 0
+    assert is_empty.tolist() == [False] * len(matched) + [True] * len(unmatched)
+    assert_read_as_the_format_says(model, document, rows)
+
+
+@pytest.mark.filterwarnings("ignore:Levels")
+def test_an_empty_row_has_no_group():
+    rows = only(DOCUMENT, "größe", [None, np.nan, -999.0]) + only(DOCUMENT, "colour", ["green"])
+    rows += only(DOCUMENT, "id", ["a column that is not in use"])
+    model = load_model(VERSION_1)
+    assert model.predict(rows).tolist() == [-1] * 5
+    assert not model.predict_proba(rows).any()
+    assert not model.log_density(rows).any()
+    assert_read_as_the_format_says(model, DOCUMENT, rows)
+
+
+def test_a_row_with_only_a_shared_cell_follows_the_sizes():
     document = parsed(INTERVALS)
-    rows = [dict.fromkeys(document["columns"]) | {name: cell} for cell in cells]
-    expected = [log_density(document, row) for row in rows]
-    assert load_model(INTERVALS).log_density(rows) == pytest.approx(expected)
+    rows = only(document, "band", ["old"])  # which is in the first shared block
+    weights = document["alpha"] + np.array([c["size"] for c in document["components"]])
+    assert load_model(INTERVALS).predict_proba(rows)[0] == pytest.approx(weights / weights.sum())
+    assert_read_as_the_format_says(load_model(INTERVALS), document, rows)
+
+
+def test_the_background_can_win_and_a_tie_goes_to_the_lowest_label(load):
+    rows = only(DOCUMENT, "east", [50.0, 1e140])
+    assert [label(DOCUMENT, row) for row in rows] == [-1, -1]
+    assert_read_as_the_format_says(load_model(VERSION_1), DOCUMENT, rows)
+    components = [{"group": group, "size": 1} for group in (9, 4) * 4]
+    tied = DOCUMENT | {"components": components, "class_names": {}, "background": None}
+    rows = only(tied, "noise", [0.0])
+    assert label(tied, rows[0]) == 4
+    assert_read_as_the_format_says(load(tied), tied, rows)
+
+
+SINGLE = float(np.float32(0.1))
+
+
+@pytest.mark.parametrize(
+    ("code", "matched", "unmatched"),
+    [
+        (0.1, np.array([0.1 + 4 * np.spacing(0.1), SINGLE]), [0.1 + 5 * np.spacing(0.1)]),
+        (0.1, np.float16([0.1]), [0.11]),
+        (SINGLE, np.array([0.1]), [0.1001]),
+        (99999999.0, np.float32([1e8]), [2e8]),
+        (99999999.0, np.array([]), [1e8]),  # which is that code in 32 bits, but may be typed
+    ],
+)
+def test_numbers_are_matched_as_the_format_says(code, matched, unmatched, load):
+    document = changed(("variables", 0), lambda parent, key: parent[key].update(missing=[code]))
+    cells = np.append(matched, unmatched).astype(matched.dtype)
+    model, rows = load(document), only(document, "east", cells)
+    table = dict.fromkeys(document["columns"], [None] * len(cells)) | {"east": cells}
+    assert (model.log_density(table) == 0).tolist() == [True] * len(matched) + [False]
+    assert_read_as_the_format_says(model, document, rows, table)
+
+
+def test_rounding_moves_no_cell_across_a_limit_or_an_edge():
+    document = parsed(INTERVALS)
+    rows = only(document, "spend", [4.8, 8.17, 10.7, 12.13])
+    rows = [row | {"ordered": True, "score": 3.4} for row in rows]
+    rounded = [row | {k: float(np.float32(row[k])) for k in ("spend", "score")} for row in rows]
+    assert [log_density(document, r) for r in rounded] == [log_density(document, r) for r in rows]
+    assert_read_as_the_format_says(load_model(INTERVALS), document, rounded)
 
 
 def test_the_files_own_alpha_is_used(load):
