@@ -2,6 +2,7 @@
 
 The package and the specification use closed forms in sums. Here each cell is predicted from those
 before it, and each row is seated after those before it, so the derivations check each other.
+Level 8 takes each group's evidence from the oracle, as level 1 does.
 """
 
 import functools
