@@ -14,14 +14,9 @@ from tests.clustering.clouds import CLOUDS, with_gaps
 from tests.table.test_choices import recovers
 from tests.table.test_false_groups import CASES
 
+from . import peers
 from .measure import geometric_mean, peak_megabytes, timed
 from .problems import bic_sweep, load_sets
-
-try:
-    from stepmix import StepMix
-    from stepmix.utils import get_mixed_descriptor
-except ImportError:
-    StepMix = None
 
 #: The rows and columns of the tables with no groups.
 SHAPES = (50, 2), (100, 10), (300, 1), (300, 5), (2000, 4)
@@ -36,27 +31,9 @@ def labelled_tables(folders):
             yield path.stem, table.drop(columns="label"), table["label"].to_numpy()
 
 
-@np.errstate(all="ignore")  # some of its components collapse onto one value
-def stepmix(table, classes):
-    """Choose K by BIC, with independent columns and one start for each K."""
-    table = table.loc[:, table.nunique() > 1].rename(columns=str)
-    numbers = [c for c in table.select_dtypes("number") if table[c].nunique() > 2]
-    others = [c for c in table if c not in numbers]
-    coded = table.assign(
-        **{c: (table[c] - table[c].mean()) / table[c].std() for c in numbers},
-        **{c: pd.Series(pd.factorize(table[c])[0]).replace(-1, np.nan) for c in others},
-    )
-    kinds = {"continuous_nan": numbers, "categorical_nan": others}
-    data, blocks = get_mixed_descriptor(coded, **{k: v for k, v in kinds.items() if v})
-    options = {"measurement": blocks, "max_iter": 100, "random_state": 0, "progress_bar": 0}
-    models = (StepMix(k, **options).fit(data) for k in range(1, max(9, classes + 5) + 1))
-    return min(models, key=lambda model: np.nan_to_num(model.bic(data), nan=np.inf)).predict(data)
-
-
 def real_tables(folders, seeds, quick):
     numeric = {name: x for name, x, _ in load_sets(folders)}
-    header = ["set", "n x b", "classes", "K", "ARI", "K given", "StepMix", "time over the sweep's"]
-    rows, scores, ratios, many, agreement = [header], [], [], [], []
+    rows, scores, ratios, many, agreement = [], [], [], [], []
     for name, table, labels in labelled_tables(folders):
         k, score = len(set(labels)), partial(adjusted_rand_index, labels)
         runs = [timed(partial(cluster, table, rng=seed)) for seed in range(seeds)]
@@ -64,27 +41,24 @@ def real_tables(folders, seeds, quick):
         other = runs[1][0] if seeds > 1 else cluster(table, rng=1)
         agreement.append(adjusted_rand_index(runs[0][0].labels, other.labels))
         given = [cluster(table, n_clusters=k, rng=seed) for seed in range(seeds)]
-        peer = np.nan if quick or StepMix is None else score(stepmix(table, k))
-        scores.append(
-            [np.mean([score(c.labels) for c in cs]) for cs in ([c for c, _ in runs], given)]
-            + [peer]
-        )
-        found = " ".join(str(c.n_clusters) for c, _ in runs)
-        rows.append([name, "{} x {}".format(*table.shape), k, found, *_cells(scores[-1], 2), ""])
+        ours = {
+            "cluster": np.mean([score(c.labels) for c, _ in runs]),
+            "K given": np.mean([score(c.labels) for c in given]),
+        }
+        scores.append(ours if quick else ours | peers.scores(table, k, score))
+        shape, found = "{} x {}".format(*table.shape), " ".join(str(c.n_clusters) for c, _ in runs)
+        rows.append([name, shape, k, found, *peers.cells(scores[-1].values(), 2), ""])
         if name in numeric:
             sweep = timed(partial(bic_sweep, datasets.standardise(numeric[name])))[1]
             ratios.append(np.mean([seconds for _, seconds in runs]) / sweep)
             rows[-1][-1] = f"{ratios[-1]:.2f}"
-    means = _cells(np.mean(scores, axis=0), 3)
-    table = aligned([*rows, ["mean", "", "", "", *means, f"{geometric_mean(ratios):.2f}"]], left=1)
+    header = ["set", "n x b", "classes", "K", *scores[0], "time over the sweep's"]
     return (
-        f"{table}\n{np.sum(many):.1f} table(s) get over 12 groups. "
+        f"{aligned([header, *rows], left=1)}\n\n{peers.mean_scores(scores)}\n"
+        f"The time over the sweep's has a geometric mean of {geometric_mean(ratios):.2f}.\n"
+        f"{np.sum(many):.1f} table(s) get over 12 groups. "
         f"The mean ARI between two seeds is {np.mean(agreement):.3f}."
     )
-
-
-def _cells(scores, digits):
-    return ["" if np.isnan(score) else f"{score:z.{digits}f}" for score in scores]
 
 
 def no_groups(seeds):
