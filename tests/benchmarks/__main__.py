@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from exact_icl import datasets, fit
 
-from . import optima, sampling, shapes, speed, suite, tables, targets
+from . import optima, partitions, sampling, shapes, speed, suite, tables, targets
 from .problems import bic_sweep
 
 
@@ -35,6 +35,7 @@ def parts(folders, seeds, quick):
         "no-groups": partial(tables.no_groups, seeds),
         "planted": partial(tables.planted, seeds),
         "growth": tables.growth,
+        "partitions": partitions.run,
         "shapes": partial(shapes.run, folders, seeds),
     }
 
