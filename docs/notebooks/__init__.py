@@ -1,1 +1,1 @@
-"""The notebooks in tutorials/, made from the book's sources in docs/tutorials/."""
+"""The notebooks in tutorials/, made from the sources in docs/tutorials/ and docs/howto/."""

@@ -1,4 +1,4 @@
-"""One chapter as a notebook: drafted from its source, run, and compared with a stored copy.
+"""A chapter or a how-to as a notebook: drafted, run, and compared with a stored copy.
 
 A draft still holds its eval roles. Running it replaces each by its value, and records both in the
 cell's metadata. So a stored notebook can be compared exactly with a new draft, with nothing run.
@@ -13,10 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from . import markdown
 
-NOTICE = (
-    "<sub>Generated from `docs/tutorials/{}` by `python -m docs.notebooks`. "
-    "[Contents](README.md)</sub>"
-)
+NOTICE = "<sub>Generated from `{}/{}` by `python -m docs.notebooks`. [Contents](README.md)</sub>"
 SOLUTION_FENCE = re.compile(r"```\{solution-(start|end)\}.*\n(?::.*\n)*```")
 CELL_TIMEOUT = 600  # seconds, as on the site
 
@@ -24,14 +21,13 @@ CELL_TIMEOUT = 600  # seconds, as on the site
 def draft(path):
     """Return the notebook for a source file, with no outputs and no quoted values."""
     text, equations = path.read_text("utf-8"), markdown.equation_numbers(path.parent)
-    source = read_myst_markdown_notebook(text)
-    cells, tags, figures = [new_markdown_cell(NOTICE.format(path.name))], [], 0
+    source, folder = read_myst_markdown_notebook(text), f"docs/{path.parent.name}"
+    cells, tags, figures = [new_markdown_cell(NOTICE.format(folder, path.name))], [], 0
 
     def add_prose(prose):
         if prose.strip():
-            cells.append(
-                new_markdown_cell(markdown.plain(prose, equations), metadata={"tags": tags})
-            )
+            plain = markdown.plain(prose, equations, folder)
+            cells.append(new_markdown_cell(plain, metadata={"tags": tags}))
 
     for cell in source.cells:
         if cell.cell_type == "markdown":
@@ -109,11 +105,11 @@ def is_current(stored, fresh):
 
 
 def without_solutions(notebook):
-    """Drop the solutions, and unlink the docs, which a copy cannot reach."""
+    """Drop the solutions, and unlink the manual, which a copy cannot reach."""
     notebook.cells = [c for c in notebook.cells if "solution" not in c.metadata.get("tags", [])]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\[([^][]+)\]\(\.\./docs/[^)]+\)", r"\1", cell.source)
+            cell.source = re.sub(r"\[([^][]+)\]\((?:\.\./docs|howto)/[^)]+\)", r"\1", cell.source)
     return notebook
 
 

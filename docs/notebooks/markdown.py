@@ -8,6 +8,8 @@ from pybtex.database import parse_file
 
 from docs._ext.pairing import ROOT, paired, source_of
 
+from . import links
+
 EVAL = re.compile(r"\{eval\}`([^`]+)`")
 EQUATION_LABEL = re.compile(r"^\$\$ \(([\w-]+)\)$", re.MULTILINE)
 CITATION = re.compile(r"\{cite:([pt])\}`([^`]+)`")
@@ -22,8 +24,11 @@ def equation_numbers(folder):
     }
 
 
-def plain(text, equations):
-    """Rewrite everything but the eval roles, whose values come from running the chapter."""
+def plain(text, equations, folder):
+    """Rewrite everything but the eval roles, whose values come from running the page.
+
+    ``folder`` is where the text comes from, such as "docs/howto".
+    """
     for pattern, replacement in [
         (
             r"```\{exercise\} (.+)\n:label: exercise-(\d+)-(\d+)\n((?s:.*?))```",
@@ -35,17 +40,19 @@ def plain(text, equations):
         (CITATION, _citation),
         (EQUATION_LABEL, lambda match: f"\\tag{{{equations[match[1]]}}}\n$$"),
         (r"\{eq\}`([^`]+)`", lambda match: f"({equations[match[1]]})"),
-        (r"\]\(\.\./", "](../docs/"),
-        (r"\]\(([\w-]+)\.md(#[\w-]+)?\)", r"](\1.ipynb)"),
+        (r"```\{literalinclude\} (.+)\n(?::language: (.+)\n)?```", lambda m: _file(m, folder)),
+        (r"\{(?:func|class|meth|mod)\}`([^`]+)`", _name),
+        (r"\{download\}`([^`]+?) <([^`]+)>`", r"[\1](\2)"),
+        (r"\{doc\}`([\w./-]+)`", lambda match: links.link_to_page(match[1], folder)),
     ]:
         text = re.sub(pattern, replacement, text)
     if left := re.search(r"(```\{.*|\{[a-z:]+\}`.*)", EVAL.sub("", text)):
         raise ValueError(f"A notebook cannot show {left[0]!r}. Write it in plain Markdown.")
-    return text.strip()
+    return links.from_notebook(text, folder).strip()
 
 
 def references(text):
-    """List the works that a chapter cites, since a notebook has no bibliography to link to."""
+    """List the works that a page cites, since a notebook has no bibliography to link to."""
     keys = itertools.chain.from_iterable(keys.split(",") for _, keys in CITATION.findall(text))
     return sorted({_reference(_entries()[key]) for key in keys})
 
@@ -53,6 +60,16 @@ def references(text):
 def _source(match):
     signature, body = source_of(match[1])
     return "\n".join(["```python", *signature, *body, "```"])
+
+
+def _file(match, folder):
+    return f"```{match[2] or 'python'}\n{(ROOT / folder / match[1]).read_text('utf-8')}```"
+
+
+def _name(match):
+    """Show a name from the API as the site does, but with no link."""
+    shown = match[1].partition(" <")[0]
+    return f"`{shown.rpartition('.')[2] if shown.startswith('~') else shown}`"
 
 
 def _algorithm(match):

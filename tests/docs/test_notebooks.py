@@ -1,4 +1,4 @@
-"""The command that writes the notebooks, run on a book of one small chapter."""
+"""The command that writes the notebooks, run on a book of one small chapter and one how-to."""
 
 import json
 import shutil
@@ -60,7 +60,26 @@ The secret is {eval}`secret`.
 ```
 
 ## Further reading
+
+Then [add](../howto/add.md).
 """
+HOW_TO = (
+    CHAPTER[: CHAPTER.index("# 2.")]
+    + """\
+# Add numbers
+
+{func}`~exact_icl.fit` is in [Chapter 2](../tutorials/02-sums.md#exercises). See
+{doc}`../reference/errata`, {doc}`fit`, [limits](../reference/cluster.md#limits),
+{download}`the port <../examples/port.R>` and [Python](https://www.python.org/index.html).
+
+```{code-cell} ipython3
+print(40 + 2)
+```
+
+```{literalinclude} ../examples/on_dask.py
+```
+"""
+)
 
 
 @pytest.fixture(scope="module")
@@ -68,9 +87,10 @@ def written(tmp_path_factory):
     from docs.notebooks import __main__ as command
 
     root = tmp_path_factory.mktemp("book")
-    (root / "02-sums.md").write_text(CHAPTER, "utf-8")
+    files = {"tutorials/02-sums.md": CHAPTER, "howto/add.md": HOW_TO, "index.md": "howto/add\n"}
+    command.write_texts(root, files)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(command, "SOURCES", root)
+        patch.setattr(command, "DOCS", root)
         patch.setenv("MPLBACKEND", "Agg")  # which the command must not pass to the kernel
         command.main(["--folder", str(root / "out")])
     return command, root
@@ -80,11 +100,11 @@ def written(tmp_path_factory):
 def book(written, tmp_path, monkeypatch):
     command, root = written
     shutil.copytree(root, tmp_path, dirs_exist_ok=True)
-    monkeypatch.setattr(command, "SOURCES", tmp_path)
+    monkeypatch.setattr(command, "DOCS", tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
     return SimpleNamespace(
         command=command,
-        source=tmp_path / "02-sums.md",
+        source=tmp_path / "tutorials/02-sums.md",
         notebook=tmp_path / "out/02-sums.ipynb",
         run=lambda *flags: command.main(["--folder", str(tmp_path / "out"), *flags]),
     )
@@ -110,6 +130,7 @@ def test_notebook_is_plain_and_has_been_run(book):
         "[Chapter 2](02-sums.ipynb) and the [errata](../docs/reference/errata.md)",
         "### Exercise 2.1: Doubling",
         "The secret is 10.",
+        "[add](howto/add.ipynb)",
         "- Miller, Harrison (2018). Mixture models",
     ]:
         assert expected in text
@@ -119,6 +140,33 @@ def test_notebook_is_plain_and_has_been_run(book):
     assert figure["metadata"]["jupyter"] == {"source_hidden": True}
     assert solution["execution_count"] == 2
     assert "| [2. Sums](02-sums.ipynb) | add. |" in book.notebook.with_name("README.md").read_text()
+
+
+def test_how_to_is_run_and_its_links_work_from_its_own_folder(book, tmp_path):
+    notebook = tmp_path / "out/howto/add.ipynb"
+    for expected in [
+        "Generated from `docs/howto/add.md`",
+        "`fit` is in [Chapter 2](../02-sums.ipynb)",
+        "errata on the paper](../../docs/reference/errata.md)",
+        "model](fit.ipynb), [limits](../../docs/reference/cluster.md#limits)",
+        "[the port](../../docs/examples/port.R) and [Python](https://www.python.org/index.html)",
+        "```python\nfrom dask",
+    ]:
+        assert expected in text_of(notebook)
+    assert '"42\\n"' in notebook.read_text("utf-8")
+    assert "- [Add numbers](add.ipynb)" in notebook.with_name("README.md").read_text("utf-8")
+
+
+def test_check_covers_the_how_tos_and_only_writes_them_again(book, tmp_path, capsys):
+    edit(tmp_path / "howto/add.md", "40 + 2", "40 + 3")
+    with pytest.raises(SystemExit, match=r"howto/add\.ipynb is stale"):
+        book.run("--check")
+    book.run("--only", "howto")
+    assert "sums" not in capsys.readouterr().out
+    book.run("--check")
+    (tmp_path / "out/howto/add.ipynb").rename(tmp_path / "out/howto/old.ipynb")
+    with pytest.raises(SystemExit, match=r"howto/old\.ipynb has no source"):
+        book.run("--check")
 
 
 @pytest.mark.parametrize(
@@ -161,13 +209,13 @@ def test_copy_for_a_class_has_no_trace_of_the_solutions(book, tmp_path):
     book.run("--without-solutions", str(tmp_path / "class"))
     copy = tmp_path / "class/02-sums.ipynb"
     assert "secret" not in copy.read_text("utf-8")
-    assert all(kept in text_of(copy) for kept in ["Double it.", "Further reading", "the errata."])
+    assert all(kept in text_of(copy) for kept in ["Double it.", "Then add.", "the errata."])
     with pytest.raises(SystemExit):
         book.run("--without-solutions", str(book.notebook.parent))
     assert "secret" in text_of(book.notebook)
 
 
 def test_markup_that_a_notebook_cannot_show_is_refused(book):
-    edit(book.source, "Double it.", "See {doc}`index`.")
+    edit(book.source, "Double it.", "See {ref}`somewhere`.")
     with pytest.raises(ValueError, match="cannot show"):
         book.run()
