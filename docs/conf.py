@@ -35,7 +35,7 @@ exclude_patterns = ["_build"]
 nitpicky = True
 
 myst_enable_extensions = ["dollarmath"]
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 # Inline execution lets the prose quote the computation, with the eval role.
 nb_execution_mode = "inline"
 nb_eval_name_regex = ".+"

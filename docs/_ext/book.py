@@ -1,11 +1,11 @@
-"""Number the book's figures and exercises by chapter, and offer each chapter as a notebook."""
+"""Number the book's figures and exercises by chapter, and pair each page with its notebook."""
 
 import re
 import shutil
 from pathlib import Path
 
 from docutils import nodes
-from pairing import ROOT
+from pairing import CODE_LINK, ROOT
 
 
 def reread_everything(app, env, added, changed, removed):
@@ -23,16 +23,31 @@ def number_by_chapter(app, env):
 
 
 def offer_notebook(app, doctree):
-    name = f"{app.env.docname}.ipynb"
-    if name.startswith("tutorials/") and (ROOT / name).exists():
-        copy = Path(app.outdir, name)
+    page = app.env.docname
+    notebook = ROOT / "tutorials" / f"{page.removeprefix('tutorials/')}.ipynb"
+    if notebook.exists():
+        copy = Path(app.outdir, f"{page}.ipynb")
         copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(ROOT / name, copy)
+        shutil.copyfile(notebook, copy)
         link = f'<p class="notebook"><a href="{copy.name}" download>Download as a notebook</a></p>'
         next(doctree.findall(nodes.section)).insert(1, nodes.raw("", link, format="html"))
 
 
+def link_to_pages(app, name, source):
+    """A reference page links to notebooks and code, which need no site. Link to their pages."""
+
+    def as_role(link):
+        text, _, target = link.groups()
+        return f"{{{'ref' if target.startswith('test_') else 'py:obj'}}}`{text} <{target}>`"
+
+    source[0] = CODE_LINK.sub(as_role, source[0])
+    for notebooks, pages in [("tutorials/howto", "howto"), ("tutorials", "tutorials")]:
+        link = rf"\]\(\.\./\.\./{notebooks}/([\w-]+)\.ipynb"
+        source[0] = re.sub(link, rf"](../{pages}/\1.md", source[0])
+
+
 def setup(app):
+    app.connect("source-read", link_to_pages)
     app.connect("env-get-outdated", reread_everything)
     app.connect("env-get-updated", number_by_chapter, priority=900)  # after Sphinx's own count
     app.connect("doctree-read", offer_notebook)

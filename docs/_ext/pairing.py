@@ -8,17 +8,8 @@ import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-# Tests of other models may have the same names as these folders' tests.
-_PAPER_TESTS = (
-    "conformance",
-    "engine",
-    "families",
-    "fitting",
-    "model",
-    "paper",
-    "sampling",
-    "search",
-)
+#: A link to a Python file, whose title names a public function or a test in that file.
+CODE_LINK = re.compile(r'\[`?([^][`]+)`?\]\(\.\./\.\./([\w/]+\.py) "([\w.]+)"\)')
 
 _VISITS = r"**for** each $i$, drawn at random from $V = \{1, \dots, n\}$ until $V$ is empty"
 _UPDATE = r"$\ell \leftarrow \ell_{%s}$; $z \leftarrow z_{%s}$; relabel; $K \leftarrow \max z$"
@@ -88,12 +79,5 @@ def paired(number):
 def cited_tests():
     """Return the file of each test that the paper-to-code page links to."""
     page = (ROOT / "docs/reference/paper-to-code.md").read_text("utf-8")
-    paths = [path for part in _PAPER_TESTS for path in ROOT.glob(f"tests/{part}/test_*.py")]
-    files = {path: path.read_text("utf-8") for path in paths}
-    found = {}
-    for name in re.findall(r"<(test_\w+)>", page):
-        homes = [path for path, text in files.items() if f"\ndef {name}(" in text]
-        if len(homes) != 1:
-            raise ValueError(f"paper-to-code.md cites {name}, which is in {len(homes)} files.")
-        found[name] = homes[0].relative_to(ROOT)
-    return found
+    links = CODE_LINK.findall(page)
+    return {name: Path(file) for _, file, name in links if name.startswith("test_")}

@@ -12,6 +12,7 @@ from docs._ext import pairing
 PAGE = (pairing.ROOT / "docs/reference/paper-to-code.md").read_text("utf-8")
 API = (pairing.ROOT / "docs/reference/api.md").read_text("utf-8")
 CHAPTERS = sorted(pairing.ROOT.glob("docs/tutorials/[0-9]*.md"))
+READ_UNBUILT = [pairing.ROOT / "README.md", *sorted(pairing.ROOT.glob("docs/reference/*.md"))]
 
 
 @pytest.mark.parametrize("number", [1, 2])
@@ -24,10 +25,19 @@ def test_each_statement_stands_against_its_line_of_pseudocode(number, monkeypatc
 
 
 def test_paper_to_code_links_to_real_functions_and_tests():
-    names = re.findall(r"[~<](exact_icl[\w.]+)", PAGE)
-    assert len(names) > 20
-    assert all(callable(pkgutil.resolve_name(name)) for name in names)
-    assert len(pairing.cited_tests()) > 15
+    links = pairing.CODE_LINK.findall(PAGE)
+    assert len(links) == PAGE.count(".py") > 40
+    for _, file, name in links:
+        definition = rf"(def|class) {name.rpartition('.')[2]}\b"
+        assert re.search(definition, (pairing.ROOT / file).read_text("utf-8")), name
+        assert name in pairing.cited_tests() or callable(pkgutil.resolve_name(name))
+
+
+@pytest.mark.parametrize("path", READ_UNBUILT, ids=lambda path: path.name)
+def test_links_lead_to_files_with_nothing_built(path):
+    without_code = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))
+    targets = re.findall(r"\]\(([\w./-]+)[#) ]", without_code)
+    assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
 def test_no_two_equations_have_one_label():
