@@ -34,13 +34,14 @@ def offer_notebook(app, doctree):
 
 
 def link_to_pages(app, name, source):
-    """A reference page links to notebooks and code, which need no site. Link to their pages."""
+    """Turn links to the repository's notebooks and code into links to the site's own pages."""
 
     def as_role(link):
         text, _, target = link.groups()
         return f"{{{'ref' if target.startswith('test_') else 'py:obj'}}}`{text} <{target}>`"
 
     source[0] = CODE_LINK.sub(as_role, source[0])
+    source[0] = source[0].replace("](../../datasets/README.md", "](../reference/datasets.md")
     for notebooks, pages in [("tutorials/howto", "howto"), ("tutorials", "tutorials")]:
         link = rf"\]\(\.\./\.\./{notebooks}/([\w-]+)\.ipynb"
         source[0] = re.sub(link, rf"](../{pages}/\1.md", source[0])
