@@ -11,6 +11,8 @@ from .._support.arrays import Floats
 from .._support.defaults import LEAST_DRAWS
 
 #: Chains disagree when the spread of them all is this many times the spread within one.
+#: R-hat is about 1 + 1/(2a) if each half chain is worth a draws. So Vehtari and others' 1.01 asks
+#: for 50 from every half, which suits four chains but not hundreds of short ones. This asks for 10.
 MOST_R_HAT = 1.05
 #: With fewer effective draws than this, R-hat and the standard errors are themselves unreliable.
 LEAST_ESS = 400
