@@ -29,8 +29,9 @@ def group_totals(folder, model_path):
     model = load_model(model_path)
     labelled = frame.map_partitions(with_group, model, meta=sample.head(0).assign(group=0))
 
-    # 3. Count each group's rows, and add up its numbers.
-    return labelled.assign(rows=1).groupby("group").sum(numeric_only=True).compute()
+    # 3. Count each group's rows, and add up its numbers. The totals fit in one partition.
+    by_group = labelled.assign(rows=1).groupby("group")
+    return by_group.sum(numeric_only=True, split_out=1).compute()
 
 
 if __name__ == "__main__":
