@@ -7,6 +7,9 @@ from pathlib import Path
 from docutils import nodes
 from pairing import CODE_LINK, ROOT
 
+#: The reference pages that show a file which is not itself a page.
+SHOWN_ON = {"../../datasets/README.md": "datasets.md", "../references.bib": "bibliography.md"}
+
 
 def reread_everything(app, env, added, changed, removed):
     """Any change to the package may change any page, so nothing is reused."""
@@ -41,7 +44,8 @@ def link_to_pages(app, name, source):
         return f"{{{'ref' if target.startswith('test_') else 'py:obj'}}}`{text} <{target}>`"
 
     source[0] = CODE_LINK.sub(as_role, source[0])
-    source[0] = source[0].replace("](../../datasets/README.md", "](../reference/datasets.md")
+    for file, page in SHOWN_ON.items():
+        source[0] = source[0].replace(f"]({file})", f"](../reference/{page})")
     for notebooks, pages in [("tutorials/howto", "howto"), ("tutorials", "tutorials")]:
         link = rf"\]\(\.\./\.\./{notebooks}/([\w-]+)\.ipynb"
         source[0] = re.sub(link, rf"](../{pages}/\1.md", source[0])

@@ -125,10 +125,25 @@ def test_solution_is_folded_until_clicked(page):
     page.wait_for_function(f"document.querySelector('.solution').offsetHeight > {folded + 20}")
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_chapter_offers_its_notebook(page, chapter):
-    page.goto(f"tutorials/{chapter}.html")
+@pytest.mark.parametrize("name", [*(f"tutorials/{chapter}" for chapter in CHAPTERS), "howto/fit"])
+def test_page_offers_its_notebook(page, name):
+    page.goto(f"{name}.html")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download as a notebook").click()
-    stored = SITE.parents[2] / f"tutorials/{chapter}.ipynb"
+    stored = SITE.parents[2] / "tutorials" / f"{name.removeprefix('tutorials/')}.ipynb"
     assert Path(download.value.path()).read_bytes() == stored.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("start", "link", "end"),
+    [
+        ("cluster", "Cluster your own data", "howto/your-data.html"),
+        ("cluster", "Chapter 11", "tutorials/11-other-families.html"),
+        ("paper-to-code", "merge_groups", "api.html#exact_icl.search.merging.merge_groups"),
+        ("paper-to-code", "sums to one", "tests.html#test-allocation-prior-sums-to-one"),
+    ],
+)
+def test_plain_links_to_the_repository_lead_to_pages_of_the_site(page, start, link, end):
+    page.goto(f"reference/{start}.html")
+    page.locator("article").get_by_role("link", name=link).first.click()
+    page.wait_for_url(f"**/{end}")
