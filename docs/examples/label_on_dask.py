@@ -27,16 +27,15 @@ def group_totals(folder, model_path):
 
     # 2. Label every partition. Nothing is read until step 3 asks for it.
     model = load_model(model_path)
-    labelled = frame.map_partitions(with_group, model, meta=sample.head(0).assign(group=0))
+    columns = sample.head(0).assign(group=0)
+    labelled = frame.map_partitions(with_group, model, meta=columns)
 
-    # 3. Count each group's rows, and add up its numbers. The totals fit in one partition.
+    # 3. Count each group's rows, and add up its numbers.
     by_group = labelled.assign(rows=1).groupby("group")
     return by_group.sum(numeric_only=True, split_out=1).compute()
 
 
 if __name__ == "__main__":
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as machines,
-        Client(machines),
-    ):
+    machines = LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None)
+    with machines, Client(machines):
         print(group_totals(*sys.argv[1:]).sort_index().to_csv())
