@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln
 
-from .._support.arrays import Floats, Ints, gram_root, triangular_inverse
+from .._support.arrays import Floats, Ints, triangular_inverse
 from .._support.json_fields import Field
 from ..model._conjugate import Groups, Student, empty_group, log_det
 from ..model.prior import Prior, _data_for, _reordered
 from ._arithmetic import Arithmetic
 from ._family import Family, log_uniform, positive
 from ._gaps import Guide, fill_gaps
-from ._gaussian_arithmetic import BySize, Products, Roots, products_fit
+from ._gaussian_arithmetic import BySize, Products, Roots, products_fit, quick_root
 from ._optimise import Scales, best_scales
 from ._ridgeline import along_axes
 from ._saving import MOST_ROWS, WEIGHT, as_json
@@ -191,7 +191,7 @@ class Gaussian(Family):
             share = size / (tau + size)
             stack[:, 0] = np.sqrt(tau * share)[:, None] * shift
             stack[:, 1 + s, s] = np.sqrt(xi)
-            root = gram_root(stack)
+            root = quick_root(stack)
             whitener, d = triangular_inverse(root), log_det(root) - np.log(xi).sum()
             q = ((shift[:, None] @ whitener) ** 2).sum(axis=(1, 2))
             by_tau = b * share - (nu + size) * tau * share**2 * q

@@ -4,6 +4,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .._support.arrays import Bools, Floats, Ints, gram_root, triangular_inverse
 from ..model._conjugate import FRAGILE, Groups, absorb, log_det, pooled
@@ -120,7 +121,7 @@ class Roots(_Full):
     def _posterior(self, sums: Floats) -> tuple[Any, Floats]:
         size, centre, root = self.unpacked(sums)
         prior = Groups(np.zeros(len(size), np.intp), self._empty.mean, self._empty.root)
-        groups = pooled(prior, size, centre, root, self.family.prior.tau, _quick_root)
+        groups = pooled(prior, size, centre, root, self.family.prior.tau, quick_root)
         d = log_det(groups.root) - self.family._student.log_det_xi
         return groups, np.where(size > 0, d, 0)
 
@@ -153,15 +154,23 @@ class Products(_Full):
     def statistics(self) -> Floats:
         a = np.ones((len(self._a_0), len(self.x)))
         a[1:] = self._whitener.T @ (self.x - self._origin).T
-        return np.concatenate([a[i] * a[i:] for i in range(len(a))]).T
+        products = np.empty((len(self._upper), len(self.x)))
+        for i, start in enumerate(self._packed.diagonal()):
+            np.multiply(a[i], a[i:], out=products[start : start + len(a) - i])
+        return products.T
 
     def evidence(self, sums: Floats) -> Floats:
-        return self._evidence(sums[..., 0], self._factor(sums)[1])
+        size = sums[..., 0]
+        return self._evidence(size, np.where(size > 0, self._factor(sums)[1], 0))
 
     def _predictive(self, sums: Floats, member: Bools | None) -> Floats:
         root, d = self._factor(sums)
-        whitener = triangular_inverse(root)[..., 1:]  # its first column gives 1 / (τ + n_g)
-        forms = (whitener @ whitener.swapaxes(1, 2)).reshape(len(sums), -1)
+        # Each root is in Fortran's order, so LAPACK inverts it in place, with no slow copy.
+        for matrix in root:
+            lapack.dtrtri(matrix, overwrite_c=True)
+        whitener = root[..., 1:]  # its first column gives 1 / (τ + n_g)
+        # NumPy multiplies a small matrix by a copy of itself faster than by itself.
+        forms = (whitener.copy() @ whitener.swapaxes(1, 2)).reshape(len(sums), -1)
         q = (forms.take(self._upper, axis=1) * self._twice) @ self.statistics.T
         # Logarithms are far faster in 32 bits.
         q = np.abs(q, dtype=np.float64 if self.careful else np.float32, casting="same_kind")
@@ -170,11 +179,10 @@ class Products(_Full):
     def _factor(self, sums: Floats) -> tuple[Floats, Floats]:
         """Return the upper triangular root of each A_g, and D_g."""
         root = np.linalg.cholesky(sums.take(self._packed, axis=-1) + self._a_0).swapaxes(-1, -2)
-        d = log_det(root[..., 1:, 1:]) + self._d_shift
-        return root, np.where(sums[..., 0] > 0, d, 0)
+        return root, log_det(root[..., 1:, 1:]) + self._d_shift
 
 
-def _quick_root(stack: Floats) -> Floats:
+def quick_root(stack: Floats) -> Floats:
     """Return :func:`gram_root`, by way of the Gram matrices wherever that loses few digits."""
     gram = stack.swapaxes(1, 2) @ stack
     try:
