@@ -20,9 +20,13 @@ _SETTLED, _EXPLORED = 0.05, 3.0
 _ROUGHLY = 0.01
 # The starts to settle. One learning step ranks them well, but the leader can still be overtaken.
 _FINALISTS = 2
+# But once they are polished, not by a start that is this far behind for each row.
+_HOPELESS = 2.0
 # The alternation has many fixed points. So it starts from the hyperparameters that suit many
 # narrow groups, thin layers, groups shaped like the whole, and a few wide groups.
 _STARTS = [("plain", 16), ("slices", 8), ("sphered", 8), ("plain", 3)]
+#: The effort that pays for the first of those alone.
+ONE_GUESS = 1 / len(_STARTS)
 
 
 def maximise(
@@ -97,7 +101,9 @@ def best_start(problem: Problem, z: Ints, rng: Generator, hints: Iterable[Ints] 
     """Settle the most promising starts roughly, and return the best."""
     enough = _ROUGHLY * len(z)
     found = [polish(state, enough) for state in starts(problem, z, rng, hints)[:_FINALISTS]]
-    return max((settle(s.problem, s.z, enough) for s in found), key=lambda state: state.icl)
+    least = max(state.icl for state in found) - _HOPELESS * len(z)
+    settled = (settle(state.problem, state.z, enough) for state in found if state.icl >= least)
+    return max(settled, key=lambda state: state.icl)
 
 
 def explore_and_learn(state: State, rng: Generator) -> State:

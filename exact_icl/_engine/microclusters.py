@@ -33,24 +33,28 @@ def agglomerate(region: Region, z: Ints) -> Ints:
     """Merge the groups of ``z`` greedily down to one, and return the best few levels."""
     k, rows = z.max() + 1, region.arithmetic
     sums, owner = rows.sums(z == np.arange(k)[:, None]), np.arange(k)
-    known = np.isin(owner, z[region.pinned])
-    allowed = np.triu(~(known & known[:, None]), 1)
-    terms, joined = region.terms(sums), np.zeros((k, k))
-    for some in chunks(allowed.sum(), sums.shape[1]):
-        first, second = np.argwhere(allowed)[some].T
-        joined[first, second] = region.terms(rows.add(sums[first], sums[second]))
+    known, alive = np.bincount(z[region.pinned], minlength=k) > 0, np.ones(k, bool)
+    # Two known classes must stay apart.
+    pairs = np.argwhere(np.triu(~(known & known[:, None]), 1))
+    terms, gains = region.terms(sums), np.full((k, k), -np.inf)
+    for some in chunks(len(pairs), sums.shape[1]):
+        first, second = pairs[some].T
+        joined = region.terms(rows.add(sums[first], sums[second]))
+        gains[first, second] = joined - terms[first] - terms[second]
     owners, scores = [owner], [terms.sum()]
-    while allowed.any():
-        g, h = divmod(np.where(allowed, joined - terms - terms[:, None], -np.inf).argmax(), k)
-        sums[g], terms[g], terms[h] = rows.add(sums[g], sums[h]), joined[g, h], 0
-        allowed[h] = allowed[:, h] = False
-        if known[h]:  # g now holds a known class, which must stay apart from the others
-            known[g], allowed[g, known], allowed[known, g] = True, False, False
+    for _ in range(k - max(1, known.sum())):
+        g, h = divmod(int(gains.argmax()), k)
+        scores.append(scores[-1] + gains[g, h])
         owner = np.where(owner == h, g, owner)
-        left = np.flatnonzero(owner == np.arange(k))
-        joined[g, left] = joined[left, g] = region.terms(rows.add(sums[g], sums[left]))
         owners.append(owner)
-        scores.append(terms.sum())
+        sums[g], terms[g] = rows.add(sums[g], sums[h]), terms[g] + terms[h] + gains[g, h]
+        alive[h], known[g] = False, known[g] or known[h]
+        gains[h] = gains[:, h] = gains[g] = gains[:, g] = -np.inf
+        partners = alive & ~known if known[g] else alive.copy()
+        partners[g] = False
+        if partners.any():
+            joined = region.terms(rows.add(sums[g], sums[partners]))
+            gains[g, partners] = joined - terms[partners] - terms[g]
     best = np.argsort(-(np.array(scores) + region.of_count(k - np.arange(len(scores)))))
     return np.array(
         [region.named(close_gaps(owners[i])[z]) for i in best[: region.settings.levels]]

@@ -50,8 +50,11 @@ def move_doubtful_rows(state: State) -> State:
 
 
 def merge(state: State) -> State:
-    """Make the best merge of two groups."""
-    gains = state.merge_gains
-    source, target = divmod(int(gains.argmax()), state.k)
-    rows = np.flatnonzero(state.z == source)
-    return state.tried(rows, np.full(len(rows), target)) if gains.max() > TOLERANCE else state
+    """Make the best merge of two groups, for as long as it gains."""
+    while state.merge_gains.max() > TOLERANCE:
+        source, target = divmod(int(state.merge_gains.argmax()), state.k)
+        rows = np.flatnonzero(state.z == source)
+        before, state = state, state.tried(rows, np.full(len(rows), target))
+        if state is before:
+            break
+    return state

@@ -1,52 +1,40 @@
 """Bold changes to a region's labels. Each returns candidates to race, as masks (P, groups, m)."""
 
+from itertools import cycle
+
 import numpy as np
 from numpy.random import Generator
 
 from .._support.arrays import Bools, Ints, close_gaps
-from .cuts import pieces
+from .cuts import pieces, ties
 from .microclusters import VIEWS, agglomerate, oversegment
 from .region import Region
-from .views import views_of
+
+# What becomes of each piece in turn. Transfers succeed about twice as often as the others.
+_FATES = ("transfer", "split", "transfer", "replace")
 
 
-def split(region: Region, rng: Generator) -> Bools:
-    """A piece of the focus becomes a new group."""
-    return region.members(np.where(pieces(region, region.z == 0, rng), region.k, region.z))
+def recut(region: Region, rng: Generator) -> Bools:
+    """A piece of the focus joins a neighbour, forms a new group, or takes a neighbour's place.
 
-
-def transfer(region: Region, rng: Generator) -> Bools:
-    """A piece of the focus joins a neighbour."""
-    if region.k == 1:
-        return split(region, rng)
-    piece = pieces(region, region.z == 0, rng)
-    one_row = (piece * rng.random(region.m)).argmax(axis=1)
-    return region.members(np.where(piece, region.second_best[one_row, None], region.z))
-
-
-def relocate(region: Region, rng: Generator) -> Bools:
-    """The focus scatters or joins a neighbour, and a piece of a neighbour may take its place."""
-    if region.k == 1:
-        return split(region, rng)
-    focus, second = region.z == 0, region.second_best
-    # Row 0 has the focus scattered, and row g has it merged with group g.
-    destinations = [second, *range(1, region.k)]
-    without = np.array([np.where(focus, to, region.z) for to in destinations])
-    scatters = rng.integers(2) == 1
-    z = without[0] if scatters else without[rng.choice(second[focus])]
-    replaced = np.where(pieces(region, z == rng.choice(z), rng), 0, z)
-    return region.members(np.vstack([without, replaced]))
-
-
-def reseed(region: Region, rng: Generator) -> Bools:
-    """The region starts again, around as many random rows as it has groups, or one more."""
-    views = views_of(region.positions, region.settings, rng)
-    u = views.plain if rng.integers(2) else views.sphered
-    count = 1 + int(region.n_candidates * region.settings.annealed_share)
-    seeds = u.T[rng.integers(region.m, size=(count, region.k + 1))]
-    closeness = seeds @ u - (seeds * seeds).sum(axis=2, keepdims=True) / 2
-    closeness[::2, -1] = -np.inf  # every other candidate does without the extra group
-    return region.anneal(closeness.argmax(axis=1), rng)
+    In other candidates the whole focus is dissolved, or rows that share a value form a new group.
+    """
+    z, second = region.z, region.second_best
+    # The focus's rows scatter to their second choices, or all join one neighbour.
+    candidates = [np.where(z == 0, to, z) for to in (second, *range(1, region.k))]
+    if region.settings.uses("ties"):
+        candidates += [np.where(piece, region.k, z) for piece in ties(region, rng)]
+    for piece, fate in zip(pieces(region, rng), cycle(_FATES)):
+        if fate == "split" or region.k == 1:
+            candidates.append(np.where(piece, region.k, z))
+        elif fate == "transfer":
+            one_row = (piece * rng.random(region.m)).argmax()
+            candidates.append(np.where(piece, second[one_row], z))
+        else:
+            neighbour = rng.integers(1, region.k)
+            scattered = np.where(z == neighbour, second, z)
+            candidates.append(np.where(piece, neighbour, scattered))
+    return region.members(np.array(candidates))
 
 
 def regroup(region: Region, rng: Generator, *, count: int, view: str) -> Bools:
@@ -76,5 +64,5 @@ def recombine(region: Region, rng: Generator, *, other: Ints) -> Bools:
     return region.members(np.vstack([region.named(theirs), agglomerate(region, overlaps)]))
 
 
-#: What a visit may propose, in the order in which they take turns.
-PROPOSALS = (transfer, regroup_and_anneal, split, relocate, reseed)
+#: What a visit may propose, in the order in which they take turns. Recutting costs half as much.
+PROPOSALS = (recut, regroup_and_anneal, recut)

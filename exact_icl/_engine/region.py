@@ -34,12 +34,12 @@ class Region:
         self.m, self.x = len(self.rows), state.problem.x[self.rows]
         self.arithmetic = state.problem.family.arithmetic(self.x, careful=False)
 
-    @property
-    def n_candidates(self) -> int:
-        """How many candidates a visit can afford."""
-        affordable = self.settings.work / (self.m * (self.k + 1) * self.arithmetic.cost)
-        wanted = max(affordable, self.settings.candidates_per_column * self.x.shape[1])
-        return int(np.clip(wanted, *self.settings.candidates))
+    @cached_property
+    def affordable(self) -> int:
+        """How many candidates a pass can afford."""
+        least, most = self.settings.candidates
+        each = self.m * (self.k + 1) * self.arithmetic.cost
+        return min(max(int(self.settings.work / each), least), most)
 
     def in_whole(self, z: Ints) -> Ints:
         """Translate labels of the region to the whole partition's; those from k up are new."""
@@ -51,18 +51,18 @@ class Region:
 
     @cached_property
     def _incumbent(self) -> tuple[Floats, Bools]:
-        member = self.members(self.z[None])
+        member = self.members(self.z[None])[0]
         return self.arithmetic.sums(member), member
 
     @cached_property
     def present(self) -> float:
         """The score of the present labels."""
-        return float(self._score(self._incumbent[0])[0])
+        return float(self._score(self._incumbent[0], np.arange(self.k)))
 
     @cached_property
     def second_best(self) -> Ints:
         """Each row's best group other than its own."""
-        return np.where(self._incumbent[1], -np.inf, self._fits(*self._incumbent))[0].argmax(axis=0)
+        return np.where(self._incumbent[1], -np.inf, self._fits(*self._incumbent)).argmax(axis=0)
 
     def terms(self, sums: Floats) -> Floats:
         """Return each group's term of the ICL."""
@@ -80,32 +80,28 @@ class Region:
         """Renumber labels from 0, so that each known class has the one that it has now."""
         return keeping_classes(z, np.where(self.pinned, self.z, -1)) if self._any_pinned else z
 
-    def reassign(self, member: Bools, sums: Floats | None = None, noise: Any = None) -> Bools:
+    def reassign(self, member: Bools, noise: Any = None) -> Bools:
         """Move every row of every candidate at once, to the group that gains most from it."""
-        sums = self.arithmetic.sums(member) if sums is None else sums
-        fits = self._fits(sums, member)
+        fits = self._fits(self.arithmetic.sums(member), member)
         if noise is not None:
             fits += noise
-        moved = fits == fits.max(axis=1, keepdims=True)
-        if np.count_nonzero(moved) != len(fits) * self.m:  # ties, which are rare
-            moved = fits.argmax(axis=1)[:, None] == np.arange(fits.shape[1])[:, None]
-        return np.where(self.pinned, member, moved) if self._any_pinned else moved
+        return self._choose(fits, member)
 
     def anneal(self, candidates: Ints, rng: np.random.Generator) -> Bools:
         """Reassign the candidates, and the present labels, at random, at falling temperatures.
 
         The first candidate is also returned as it was, in case it needed no annealing.
         """
-        settings, axes = self.settings, min(self.x.shape[1], self.settings.most_axes)
+        settings = self.settings
         member = start = self.members(np.vstack([candidates, self.z]))
-        passes = 0
-        if settings.uses("anneal"):
-            passes = settings.anneal_passes + int(settings.anneal_passes_per_axis * axes)
+        passes = settings.anneal_passes if settings.uses("anneal") else 0
         hottest = np.exp(rng.uniform(*np.log(settings.hottest)))
+        # Gumbel noise turns each argmax into a draw. It is slow to make, so each pass reuses it,
+        # shifted to fall on other rows.
+        uniform = rng.random(member.shape, dtype=np.float32) + np.finfo(np.float32).tiny
+        gumbel = -np.log(-np.log(uniform))
         for temperature in hottest * np.linspace(1, settings.coolest, passes):
-            uniform = rng.random(member.shape, dtype=np.float32) + np.finfo(np.float32).tiny
-            # Gumbel noise turns each argmax into a draw.
-            noise = np.float32(-temperature) * np.log(-np.log(uniform))
+            noise = np.float32(temperature) * np.roll(gumbel, rng.integers(gumbel.size))
             member = self.reassign(member, noise=noise)
         return np.concatenate([start[:1], member])
 
@@ -113,8 +109,10 @@ class Region:
         """Improve the candidates greedily, and return the best if it beats the present labels."""
         best, winner, last = self.present + SAME, None, np.full(len(member), -np.inf)
         for left in reversed(range(self.settings.passes)):
-            sums = self.arithmetic.sums(member)
-            score = self._score(sums)
+            # Candidates have many groups in common, and each of those is worked out only once.
+            groups, which = _distinct(member)
+            sums = self.arithmetic.sums(groups)
+            score = self._score(sums, which)
             if score.max() > best:
                 best, winner = score.max() + SAME, member[score.argmax()].argmax(axis=0)
             # Keep the candidates that are still rising fast enough to take the lead.
@@ -122,20 +120,42 @@ class Region:
             keep &= np.abs(score - self.present) > SAME
             if not (left and keep.any()):
                 break
-            member, last = self.reassign(member[keep], sums[keep]), score[keep]
+            needed = np.bincount(which[keep].ravel(), minlength=len(groups)) > 0
+            fits, place = self._fits(sums[needed], groups[needed]), np.cumsum(needed) - 1
+            member, last = self._choose(fits[place[which[keep]]], member[keep]), score[keep]
         return winner
 
-    def _score(self, sums: Floats) -> Floats:
-        return self.terms(sums).sum(axis=-1) + self.of_count((sums[..., 0] > 0).sum(axis=-1))
+    def _score(self, sums: Floats, which: Ints) -> Floats:
+        """Return the score of each candidate, whose groups are ``which`` of the ``sums``."""
+        filled = sums[:, 0] > 0
+        return self.terms(sums)[which].sum(axis=-1) + self.of_count(filled[which].sum(axis=-1))
 
     def _fits(self, sums: Floats, member: Bools) -> Floats:
-        """Return what each group gains from each row. Empty groups stay empty."""
+        """Return what each group gains from each row. Empty groups stay empty.
+
+        A row is counted in the weight of its own group, which is near enough for a proposal.
+        """
         fits, size = self.arithmetic.predictive(sums, member), sums[..., :1]
-        weight = (self.problem.alpha + size).astype(fits.dtype)
-        # A row does not count towards the weight of its own group.
-        fits += np.where(size > 0, np.log(weight), -np.inf)
-        fits += member * np.log1p(-np.minimum(size, 1, dtype=fits.dtype) / weight)
+        fits += np.where(size > 0, np.log(self.problem.alpha + size), -np.inf).astype(fits.dtype)
         return fits
+
+    def _choose(self, fits: Floats, member: Bools) -> Bools:
+        """Put each row of each candidate in the group that gains most from it."""
+        moved = fits == fits.max(axis=1, keepdims=True)
+        if np.count_nonzero(moved) != len(fits) * self.m:  # ties, which are rare
+            moved = fits.argmax(axis=1)[:, None] == np.arange(fits.shape[1])[:, None]
+        return np.where(self.pinned, member, moved) if self._any_pinned else moved
+
+
+def _distinct(member: Bools) -> tuple[Bools, Ints]:
+    """Return the distinct groups of all the candidates, and the index of each group among them."""
+    groups = member.reshape(-1, member.shape[-1])
+    index: dict[bytes, int] = {}
+    keys = (bits.tobytes() for bits in np.packbits(groups, axis=1))
+    which = np.array([index.setdefault(key, len(index)) for key in keys])
+    one_each = np.empty(len(index), np.intp)
+    one_each[which] = np.arange(len(which))
+    return groups[one_each], which.reshape(member.shape[:-1])
 
 
 def _near_the_focus(state: State, groups: Ints) -> Ints:

@@ -1,9 +1,9 @@
 """The fast search: guess all the groups at once, improve them region by region, and start again."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, cycle, islice
 
 import numpy as np
 from numpy.random import Generator
@@ -24,29 +24,33 @@ def search(start: State, rng: Generator) -> State:
     """Return the best partition found from ``start``. No single move or merge improves it."""
     settings, failures = start.problem.settings, Failures(float)
     start = polish(start)  # far outliers leave first
-    best = explore(polish(guess(start, "plain", rng)), failures, rng)
-    confirmed = 0.0
+    views = cycle([view for view in VIEWS if settings.uses(view)])
+    guesses = (polish(guess(start, view, rng)) for view in views)
+    best, second = next(guesses), next(guesses)
     few_rows = len(start.z) <= settings.few_rows
-    needed = settings.effort * (settings.confirmations if few_rows else 1)
-    views = [view for view in VIEWS if settings.uses(view)]
+    # Guesses that find nothing prove nothing: the groups may show only in another view.
+    guesses_agree = best is not start and abs(best.icl - second.icl) < SAME
+    confirmed, needed = 0.0, settings.confirmations(few_rows, guesses_agree)
+    if settings.uses("early stop") and guesses_agree and needed <= 1:
+        checked = explore(best, failures, rng, settings.short_check)
+        if checked is best:
+            return best
+        best = checked
+    best = explore(best, failures, rng)
     most_restarts = round(settings.restarts * needed) if settings.uses("restarts") else 0
-    for attempt in range(most_restarts):
-        if confirmed >= needed:
-            break
-        fresh = polish(guess(start, views[(attempt + 1) % len(views)], rng))
+    for fresh in islice(chain([second], guesses), most_restarts):
         if few_rows:
             failures.clear()  # guesses here are all alike, so only new visits can confirm anything
         restarted = explore(fresh, failures, rng)
         if abs(restarted.icl - best.icl) < SAME:
             confirmed += 1
-            continue
-        before = best.icl
-        other, best = sorted([best, restarted], key=lambda state: state.icl)
-        best = explore(cross(best, other.z, rng), failures, rng)
-        if best.icl > before:
-            confirmed = 0
         else:
-            confirmed += settings.lesser_start
+            before = best.icl
+            other, best = sorted([best, restarted], key=lambda state: state.icl)
+            best = explore(cross(best, other.z, rng), failures, rng)
+            confirmed = 0 if best.icl > before else confirmed + settings.lesser_start
+        if confirmed >= needed:
+            break
     return best
 
 
@@ -58,12 +62,15 @@ def guess(state: State, view: str, rng: Generator) -> State:
     return visit(state, np.argsort(-state.sums[:-1, 0]), propose, rng)
 
 
-def explore(state: State, failures: Failures, rng: Generator) -> State:
-    """Visit the region around each group, with each proposal in turn, until all have resisted."""
+def explore(state: State, failures: Failures, rng: Generator, share: float = 1.0) -> State:
+    """Visit the region around each group, with each proposal in turn, until all have resisted.
+
+    Each must resist this ``share`` of the usual number of visits.
+    """
     problem, settings, gains = state.problem, state.problem.settings, 0
-    proposals = itertools.cycle([p for p in PROPOSALS if settings.uses(p.__name__)])
+    proposals = cycle([p for p in PROPOSALS if settings.uses(p.__name__)])
     while True:
-        start, patience = state, settings.patience(state.k, problem.x.shape[1], gains)
+        start, patience = state, share * settings.patience(state.k, problem.x.shape[1], gains)
         if all(failures[term] >= patience for term in start.terms[:-1]):
             return state
         for rows in neighbourhoods(start, rng):

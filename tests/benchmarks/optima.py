@@ -25,7 +25,9 @@ LONG_EFFORT, LONG_SEEDS = 8, (1000, 1001)
 SWITCHES = (
     "restarts",
     "explore",
-    *(proposal.__name__ for proposal in PROPOSALS),
+    "early stop",
+    *dict.fromkeys(proposal.__name__ for proposal in PROPOSALS),
+    "ties",
     "recombine",
     "anneal",
     *(ordering.__name__ for ordering in ORDERINGS),

@@ -3,6 +3,7 @@
 import time
 from functools import partial
 
+import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from exact_icl import datasets, fit
@@ -16,24 +17,34 @@ from .problems import bic_sweep, load_sets
 
 #: A table is wide if it has more numeric columns than this.
 WIDE = 20
+#: It is also timed on random samples of this many rows, where the sweep is at its quickest.
+SAMPLES = (300, 100)
 #: Read on import, before the command limits it to one.
 DEFAULT_THREADS = max(pool["num_threads"] for pool in threadpool_info())
 
 
 def wide_tables(folders, seeds):
-    rows, ratios = [["set", "n x b", "K", "ARI", "time over the sweep's"]], []
+    rows = [["set", "n x b", "K", "ARI", "time over the sweep's"]]
+    ratios = {}
     for name, x, labels in load_sets(folders):
-        if x.shape[1] > WIDE:
-            runs = [timed(partial(fit, x, rng=seed)) for seed in range(seeds)]
-            sweep = timed(partial(bic_sweep, datasets.standardise(x)))[1]
-            ratios.append(sum(seconds for _, seconds in runs) / seeds / sweep)
-            first = runs[0][0]
-            ari = "" if labels is None else f"{adjusted_rand_index(first.labels, labels):z.2f}"
-            shape = f"{len(x)} x {x.shape[1]}"
-            rows.append([name, shape, first.n_clusters, ari, f"{ratios[-1]:.2f}"])
+        if x.shape[1] <= WIDE:
+            continue
+        order = np.random.default_rng(0).permutation(len(x))
+        for size in [len(x), *(size for size in SAMPLES if size < len(x))]:
+            some = np.sort(order[:size])
+            part = x[some][:, np.ptp(x[some], axis=0) > 0]
+            runs = [timed(partial(fit, part, rng=seed)) for seed in range(seeds)]
+            sweep = timed(partial(bic_sweep, datasets.standardise(part)))[1]
+            ratio, first = np.mean([seconds for _, seconds in runs]) / sweep, runs[0][0]
+            ratios.setdefault("whole" if size == len(x) else f"{size} rows", []).append(ratio)
+            ari = (
+                "" if labels is None else f"{adjusted_rand_index(first.labels, labels[some]):z.2f}"
+            )
+            rows.append([name, f"{size} x {part.shape[1]}", first.n_clusters, ari, f"{ratio:.2f}"])
     if not ratios:
         return f"No table has over {WIDE} numeric columns."
-    return f"{aligned(rows, left=1)}\nGeometric mean: {geometric_mean(ratios):.2f}"
+    means = (f"{kind} {geometric_mean(values):.2f}" for kind, values in ratios.items())
+    return f"{aligned(rows, left=1)}\nGeometric means: {', '.join(means)}"
 
 
 def cheap_start(folders, seeds):

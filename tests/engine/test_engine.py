@@ -1,12 +1,16 @@
 """The engine's batched arithmetic, against ``family_icl`` and the 50-digit oracle."""
 
+from functools import partial
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact_icl import Prior
-from exact_icl._engine.cuts import pieces
+from exact_icl._engine.cuts import pieces, ties
+from exact_icl._engine.microclusters import agglomerate
 from exact_icl._engine.region import Region
 from exact_icl._engine.state import Problem, State
 from exact_icl.families import Gaussian, _gaussian_arithmetic, family_icl
@@ -55,12 +59,35 @@ def test_settled_rows_leave_the_other_deltas_unchanged():
     assert np.allclose(whole.only(active).deltas(slice(0, 20)), whole.deltas(slice(0, 40))[:, ::2])
 
 
-def test_pieces_lie_in_their_parent_and_have_every_size_up_to_half():
+def test_pieces_lie_in_the_focus_and_have_every_size_up_to_half():
     (x, z), rng = three_groups(size=20), np.random.default_rng(0)
     region = Region(state_of(x, z, Gaussian(Prior.default(x))), np.array([1, 2]))
-    cut = np.vstack([pieces(region, region.z == 0, rng) for _ in range(10)])
+    cut = np.vstack([pieces(region, rng) for _ in range(10)])
     assert not cut[:, region.z != 0].any()
     assert set(cut.sum(axis=1)) - {0} == set(range(1, 11))
+
+
+def test_ties_are_the_rows_of_one_group_that_share_a_common_value():
+    (x, z), rng = three_groups(size=20), np.random.default_rng(0)
+    tied = np.isin(np.arange(len(x)), np.flatnonzero(z == 1)[:8])
+    x[tied, 1] = x[np.argmax(z == 2), 1] = 0.25
+    region = Region(state_of(x, z, Gaussian(Prior.default(x))), np.arange(3))
+    found = np.vstack([ties(region, rng) for _ in range(100)])
+    assert len(found) > 0
+    assert (found == tied).all()
+
+
+def test_agglomeration_makes_the_merges_that_recomputation_finds_best():
+    x, _, prior = random_problem(3, 24, 2)
+    family, z = Gaussian(prior), np.arange(24) % 8
+    region = Region(state_of(x, 0 * z, family), np.array([0]))
+    score, path = partial(family_icl, x, family=family), [z]
+    for _ in range(7):
+        pairs = combinations(np.unique(path[-1]), 2)
+        path.append(max((np.where(path[-1] == h, g, path[-1]) for g, h in pairs), key=score))
+    expected = sorted(path, key=score, reverse=True)[: region.settings.levels]
+    for found, level in zip(agglomerate(region, z), expected, strict=True):
+        assert same_partition(found, level)
 
 
 @pytest.mark.parametrize("stored_products", [0, 2**22])
