@@ -16,22 +16,17 @@ from .views import Views, views_of
 
 def pieces(region: Region, rng: Generator) -> Bools:
     """Cut a piece from the focus for each candidate, as masks of shape (P, m)."""
-    focus = region.z == 0
-    keys = random_keys(region, focus, rng)
+    focus, count = region.z == 0, region.affordable
+    views = views_of(region.positions[focus], region.settings, rng)
+    orderings = [order for order in ORDERINGS if region.settings.uses(order.__name__)]
+    anchors = rng.integers(focus.sum(), size=(len(orderings), ceil(count / len(orderings))))
+    stacks = [order(views, some, rng) for order, some in zip(orderings, anchors, strict=True)]
+    keys = np.vstack(stacks)[rng.permutation(anchors.size)[:count]]
     below = keys <= random_thresholds(keys, rng)[:, None]
     is_larger_side = below.mean(axis=1, keepdims=True) > 1 / 2
     masks = np.zeros((len(keys), region.m), bool)
     masks[:, focus] = np.where(is_larger_side, ~below, below)
     return masks
-
-
-def random_keys(region: Region, focus: Bools, rng: Generator) -> Floats:
-    """Return a key for each candidate, with the orderings used about equally often."""
-    views, count = views_of(region.positions[focus], region.settings, rng), region.affordable
-    orderings = [order for order in ORDERINGS if region.settings.uses(order.__name__)]
-    anchors = rng.integers(focus.sum(), size=(len(orderings), ceil(count / len(orderings))))
-    keys = [order(views, some, rng) for order, some in zip(orderings, anchors, strict=True)]
-    return np.vstack(keys)[rng.permutation(anchors.size)[:count]]
 
 
 def random_thresholds(keys: Floats, rng: Generator) -> Floats:
@@ -80,10 +75,4 @@ def around_a_row(views: Views, anchors: Ints, rng: Generator) -> Floats:
     return (u * u).sum(axis=0) - 2 * u[:, anchors].T @ u
 
 
-def slab(views: Views, anchors: Ints, rng: Generator) -> Floats:
-    """The distance from the anchor in one random column, which finds thin layers."""
-    values = along_a_column(views, anchors, rng)
-    return np.abs(values - values[np.arange(len(anchors)), anchors, None])
-
-
-ORDERINGS = (along_a_column, towards_an_outlier, around_a_row, slab)
+ORDERINGS = (along_a_column, towards_an_outlier, around_a_row)

@@ -147,9 +147,8 @@ def learn_prior(
         effort = problem.settings.effort * min(1, _COSTLY_COLUMNS / b) ** 2
         costly = replace(problem, settings=problem.settings._replace(effort=effort))
         cheap = replace(cheap, settings=problem.settings._replace(effort=max(effort, ONE_GUESS)))
-        state = maximise(
-            costly, z, rng, learn=True, distinct=distinct, cheap=cheap if helps else None
-        )
+        simpler = cheap if helps else None
+        state = maximise(costly, z, rng, learn=True, distinct=distinct, cheap=simpler)
     prior = cast(Gaussian, state.problem.family).prior
     if sheared:  # the shear has determinant 1, so the ICL is the same on either side of it
         back = np.linalg.inv(shear)

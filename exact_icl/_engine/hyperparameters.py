@@ -102,7 +102,7 @@ def best_start(problem: Problem, z: Ints, rng: Generator, hints: Iterable[Ints] 
     enough = _ROUGHLY * len(z)
     found = [polish(state, enough) for state in starts(problem, z, rng, hints)[:_FINALISTS]]
     least = max(state.icl for state in found) - _HOPELESS * len(z)
-    settled = (settle(state.problem, state.z, enough) for state in found if state.icl >= least)
+    settled = (settle(s.problem, s.z, enough) for s in found if s.icl >= least)
     return max(settled, key=lambda state: state.icl)
 
 

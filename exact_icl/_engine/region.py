@@ -37,9 +37,8 @@ class Region:
     @cached_property
     def affordable(self) -> int:
         """How many candidates a pass can afford."""
-        least, most = self.settings.candidates
         each = self.m * (self.k + 1) * self.arithmetic.cost
-        return min(max(int(self.settings.work / each), least), most)
+        return int(np.clip(self.settings.work / each, *self.settings.candidates))
 
     def in_whole(self, z: Ints) -> Ints:
         """Translate labels of the region to the whole partition's; those from k up are new."""
@@ -92,15 +91,14 @@ class Region:
 
         The first candidate is also returned as it was, in case it needed no annealing.
         """
-        settings = self.settings
         member = start = self.members(np.vstack([candidates, self.z]))
-        passes = settings.anneal_passes if settings.uses("anneal") else 0
-        hottest = np.exp(rng.uniform(*np.log(settings.hottest)))
+        passes = self.settings.anneal_passes if self.settings.uses("anneal") else 0
+        hottest = np.exp(rng.uniform(*np.log(self.settings.hottest)))
         # Gumbel noise turns each argmax into a draw. It is slow to make, so each pass reuses it,
         # shifted to fall on other rows.
         uniform = rng.random(member.shape, dtype=np.float32) + np.finfo(np.float32).tiny
         gumbel = -np.log(-np.log(uniform))
-        for temperature in hottest * np.linspace(1, settings.coolest, passes):
+        for temperature in hottest * np.linspace(1, self.settings.coolest, passes):
             noise = np.float32(temperature) * np.roll(gumbel, rng.integers(gumbel.size))
             member = self.reassign(member, noise=noise)
         return np.concatenate([start[:1], member])
@@ -131,11 +129,9 @@ class Region:
         return self.terms(sums)[which].sum(axis=-1) + self.of_count(filled[which].sum(axis=-1))
 
     def _fits(self, sums: Floats, member: Bools) -> Floats:
-        """Return what each group gains from each row. Empty groups stay empty.
-
-        A row is counted in the weight of its own group, which is near enough for a proposal.
-        """
+        """Return what each group gains from each row. Empty groups stay empty."""
         fits, size = self.arithmetic.predictive(sums, member), sums[..., :1]
+        # A row counts in the weight of its own group, which is near enough for a proposal.
         fits += np.where(size > 0, np.log(self.problem.alpha + size), -np.inf).astype(fits.dtype)
         return fits
 

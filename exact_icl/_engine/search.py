@@ -26,16 +26,15 @@ def search(start: State, rng: Generator) -> State:
     start = polish(start)  # far outliers leave first
     views = cycle([view for view in VIEWS if settings.uses(view)])
     guesses = (polish(guess(start, view, rng)) for view in views)
-    best, second = next(guesses), next(guesses)
+    first, second = next(guesses), next(guesses)
     few_rows = len(start.z) <= settings.few_rows
     # Guesses that find nothing prove nothing: the groups may show only in another view.
-    guesses_agree = best is not start and abs(best.icl - second.icl) < SAME
-    confirmed, needed = 0.0, settings.confirmations(few_rows, guesses_agree)
+    guesses_agree = first is not start and abs(first.icl - second.icl) < SAME
+    best, confirmed, needed = first, 0.0, settings.confirmations(few_rows, guesses_agree)
     if settings.uses("early stop") and guesses_agree and needed <= 1:
-        checked = explore(best, failures, rng, settings.short_check)
-        if checked is best:
+        best = explore(first, failures, rng, share=settings.short_check)
+        if best is first:
             return best
-        best = checked
     best = explore(best, failures, rng)
     most_restarts = round(settings.restarts * needed) if settings.uses("restarts") else 0
     for fresh in islice(chain([second], guesses), most_restarts):
@@ -63,10 +62,7 @@ def guess(state: State, view: str, rng: Generator) -> State:
 
 
 def explore(state: State, failures: Failures, rng: Generator, share: float = 1.0) -> State:
-    """Visit the region around each group, with each proposal in turn, until all have resisted.
-
-    Each must resist this ``share`` of the usual number of visits.
-    """
+    """Visit each group's region until all have resisted this ``share`` of the usual visits."""
     problem, settings, gains = state.problem, state.problem.settings, 0
     proposals = cycle([p for p in PROPOSALS if settings.uses(p.__name__)])
     while True:

@@ -29,7 +29,7 @@ class Settings(NamedTuple):
     most_neighbours: int = 5  # larger regions cost more, and their candidates differ too widely
     farthest: float = 1e3  # a group this many widths away would set a region's scale, and blur it
     work: float = 6e5  # nanoseconds for a pass; near this, NumPy's overhead stops dominating
-    candidates: tuple[int, int] = (8, 20)  # from two cuts to five, for each of the four orderings
+    candidates: tuple[int, int] = (8, 20)  # random cuts; with more, a visit finds little more
     tied_share: float = 0.1  # of a group; a value in fewer of its rows is just rounding
     passes: int = 10  # a candidate that needs more is rarely the winner
     lookahead: int = 3  # drop a candidate unless this many passes like its last would put it ahead
