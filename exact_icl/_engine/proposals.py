@@ -15,12 +15,9 @@ _FATES = ("transfer", "split", "transfer", "replace")
 
 
 def recut(region: Region, rng: Generator) -> Bools:
-    """A piece of the focus joins a neighbour, forms a new group, or takes a neighbour's place.
-
-    In other candidates the whole focus is dissolved, or rows that share a value form a new group.
-    """
+    """A piece of the focus joins a neighbour, forms a new group, or takes a neighbour's place."""
     z, second = region.z, region.second_best
-    # The focus's rows scatter to their second choices, or all join one neighbour.
+    # Or the whole focus goes: its rows scatter to their second choices, or join one neighbour.
     candidates = [np.where(z == 0, to, z) for to in (second, *range(1, region.k))]
     if region.settings.uses("ties"):
         candidates += [np.where(piece, region.k, z) for piece in ties(region, rng)]

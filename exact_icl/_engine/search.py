@@ -30,12 +30,8 @@ def search(start: State, rng: Generator) -> State:
     few_rows = len(start.z) <= settings.few_rows
     # Guesses that find nothing prove nothing: the groups may show only in another view.
     guesses_agree = first is not start and abs(first.icl - second.icl) < SAME
-    best, confirmed, needed = first, 0.0, settings.confirmations(few_rows, guesses_agree)
-    if settings.uses("early stop") and guesses_agree and needed <= 1:
-        best = explore(first, failures, rng, share=settings.short_check)
-        if best is first:
-            return best
-    best = explore(best, failures, rng)
+    confirmed, needed = 0.0, settings.confirmations(few_rows, guesses_agree)
+    best = explore(first, failures, rng)
     most_restarts = round(settings.restarts * needed) if settings.uses("restarts") else 0
     for fresh in islice(chain([second], guesses), most_restarts):
         if few_rows:
@@ -61,12 +57,12 @@ def guess(state: State, view: str, rng: Generator) -> State:
     return visit(state, np.argsort(-state.sums[:-1, 0]), propose, rng)
 
 
-def explore(state: State, failures: Failures, rng: Generator, share: float = 1.0) -> State:
-    """Visit each group's region until all have resisted this ``share`` of the usual visits."""
+def explore(state: State, failures: Failures, rng: Generator) -> State:
+    """Visit the region around each group, with each proposal in turn, until all have resisted."""
     problem, settings, gains = state.problem, state.problem.settings, 0
     proposals = cycle([p for p in PROPOSALS if settings.uses(p.__name__)])
     while True:
-        start, patience = state, share * settings.patience(state.k, problem.x.shape[1], gains)
+        start, patience = state, settings.patience(state.k, problem.x.shape[1], gains)
         if all(failures[term] >= patience for term in start.terms[:-1]):
             return state
         for rows in neighbourhoods(start, rng):

@@ -12,7 +12,6 @@ class Settings(NamedTuple):
     # When to stop. The unit of patience is a visit that gains nothing.
     restarts: float = 4  # the most fresh starts for each confirmation; a hard problem uses them all
     lesser_start: float = 0.5  # a start that ends lower confirms half as much as one that agrees
-    short_check: float = 0.5  # of the usual patience: two guesses that agree are seldom wrong
     if_guesses_differ: float = 1.5  # confirmations, as one start may share the first one's trap
     few_rows: int = 150  # up to this many, optima lie close together and starts are cheap,
     if_few_rows: float = 2  # so this many must confirm the best

@@ -25,7 +25,6 @@ LONG_EFFORT, LONG_SEEDS = 8, (1000, 1001)
 SWITCHES = (
     "restarts",
     "explore",
-    "early stop",
     *dict.fromkeys(proposal.__name__ for proposal in PROPOSALS),
     "ties",
     "recombine",
