@@ -24,7 +24,7 @@ from .columns import (
     spread,
 )
 from .dependence import dependence
-from .hyperparameters import ONE_GUESS, learned, maximise, starts
+from .hyperparameters import learned, maximise, starts
 from .polish import polish
 from .state import Problem, State
 
@@ -146,7 +146,6 @@ def learn_prior(
         helps = b >= MANY_COLUMNS and problem.settings.uses("cheap start")
         effort = problem.settings.effort * min(1, _COSTLY_COLUMNS / b) ** 2
         costly = replace(problem, settings=problem.settings._replace(effort=effort))
-        cheap = replace(cheap, settings=problem.settings._replace(effort=max(effort, ONE_GUESS)))
         simpler = cheap if helps else None
         state = maximise(costly, z, rng, learn=True, distinct=distinct, cheap=simpler)
     prior = cast(Gaussian, state.problem.family).prior

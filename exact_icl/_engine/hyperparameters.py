@@ -25,8 +25,6 @@ _HOPELESS = 2.0
 # The alternation has many fixed points. So it starts from the hyperparameters that suit many
 # narrow groups, thin layers, groups shaped like the whole, and a few wide groups.
 _STARTS = [("plain", 16), ("slices", 8), ("sphered", 8), ("plain", 3)]
-#: The effort that pays for the first of those alone.
-ONE_GUESS = 1 / len(_STARTS)
 
 
 def maximise(

@@ -18,8 +18,8 @@ from .problems import load_sets, references, with_fixed_prior
 
 #: A run this near the best ICL has reached it. The reference values have three decimals.
 NEAR = 0.01
-#: The longer search is the best of two runs with this effort. No default run shares their seeds.
-LONG_EFFORT, LONG_SEEDS = 8, (1000, 1001)
+#: The longer search is ``fit`` itself with this effort. No default run shares its seed.
+LONG_EFFORT, LONG_SEEDS = 8, (1000,)
 
 #: What ``Settings.without`` can switch off in ``fit(x, prior)``, on tables of ordinary size.
 SWITCHES = (
