@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from .._support.arrays import Bools, Floats, Ints
+from .._support.arrays import Bools, Floats, Ints, median, quantiles
 from .._support.checks import LARGEST
 
 #: A column is discrete if it has at most this many levels, as a rating scale has,
@@ -46,15 +46,15 @@ def resolution(levels: Floats, counts: Ints) -> float:
     """Return the step: the typical gap from a row's value to the nearest other."""
     gaps = np.diff(levels)
     nearest = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf))
-    return max(float(np.median(np.repeat(nearest, counts))), 1 / LARGEST)
+    return max(median(np.repeat(nearest, counts)), 1 / LARGEST)
 
 
 def spread(values: Floats) -> float:
     """Return the standard deviation, with far outliers pulled in first; or 1 for a constant."""
-    distance = np.abs(values - np.median(values))
+    distance = np.abs(values - median(values))
     if not distance.any():
         return 1.0
-    typical = np.median(distance[distance > 0])
+    typical = median(distance[distance > 0])
     return float(typical * np.sqrt(np.mean(np.minimum(distance / typical, _WINSORISE_AT) ** 2)))
 
 
@@ -88,10 +88,10 @@ def special_values(levels: Floats, counts: Ints) -> list[float]:
 
 def is_skewed(values: Floats) -> bool:
     """Say whether the values have a long upper tail, which a logarithm would mostly remove."""
-    low, middle, high = quantiles = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    low, middle, high = three = quantiles(values, [_TAIL, 0.5, 1 - _TAIL])
     if not (0 < low < middle < high and len(values) * _TAIL >= _RECURS and values.min() >= 0):
         return False
-    raw, logged = (np.diff(q, 2)[0] / np.ptp(q) for q in (quantiles, np.log(quantiles)))
+    raw, logged = (np.diff(q, 2)[0] / np.ptp(q) for q in (three, np.log(three)))
     return bool(raw > _CLEAR_SKEW and logged < raw / 2)
 
 
@@ -100,7 +100,7 @@ def threshold(values: Floats, step: float) -> float | None:
 
     It is the three-parameter log-normal's threshold, by quantiles, kept below every value.
     """
-    low, middle, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    low, middle, high = quantiles(values, [_TAIL, 0.5, 1 - _TAIL])
     below, above = middle - low, high - middle
     if len(values) * _TAIL < _RECURS or above - below <= _SOME_SKEW * (high - low):
         return None

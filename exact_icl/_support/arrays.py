@@ -1,6 +1,7 @@
 """Array types and small array routines that know nothing of the model."""
 
-from typing import TypeAlias
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,33 @@ def triangular_inverse(root: Floats) -> Floats:
     return np.reshape(inverses, root.shape)
 
 
+class Triangle(NamedTuple):
+    """The upper triangle of a symmetric matrix, which holds all that the matrix does."""
+
+    entries: Ints  # their places in the flattened matrix
+    copies: Floats  # how often each stands in the matrix: once on the diagonal, and twice off it
+    places: Ints  # of each entry of the matrix among them
+
+
+@cache
+def upper_triangle(size: int) -> Triangle:
+    (i, j), places = np.triu_indices(size), np.empty((size, size), np.intp)
+    places[i, j] = places[j, i] = np.arange(len(i))
+    return Triangle(i * size + j, np.where(i == j, 1.0, 2.0), places)
+
+
+def quantiles(values: Floats, shares: list[float]) -> Floats:
+    """Interpolate between the sorted values. On a short column NumPy's own takes far longer."""
+    ordered, places = np.sort(values), np.multiply(shares, len(values) - 1)
+    return np.interp(places, np.arange(len(values)), ordered)
+
+
+def median(values: Floats) -> float:
+    """Return the middle value, or the mean of the middle two."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] / 2 + ordered[len(values) // 2] / 2)
+
+
 def totals(z: Ints, weights: Floats, least: int = 0) -> Floats:
     """Add up the weights of each non-negative label, for at least ``least`` labels."""
     return np.bincount(z, weights, least).astype(float, copy=False)
@@ -46,7 +74,7 @@ def totals(z: Ints, weights: Floats, least: int = 0) -> Floats:
 
 def close_gaps(z: Ints) -> Ints:
     """Renumber non-negative labels as 0…K−1, keeping their order."""
-    return (np.cumsum(np.bincount(z) > 0) - 1)[z]
+    return ((np.bincount(z) > 0).cumsum() - 1)[z]
 
 
 def by_first_appearance(z: Ints) -> Ints:

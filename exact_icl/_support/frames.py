@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from .arrays import Bools
+from .arrays import Bools, Ints
 
 Kind: TypeAlias = Literal["numbers", "categories", "dates"]
 
@@ -21,6 +21,7 @@ Kind: TypeAlias = Literal["numbers", "categories", "dates"]
 _UNNAMED = r"column (\d+)"
 #: Floats hold every whole number up to this one, but not all beyond it.
 EXACT_UP_TO = 2**53
+_PANDAS_CATEGORIES = ("bool", "boolean", "category", "str", "string")
 # The short floats, by the names that NumPy, pandas, Polars and Arrow give them.
 _SHORT_FLOATS = {
     "float32": np.float32,
@@ -43,6 +44,15 @@ class Column(NamedTuple):
     values: np.ndarray  # (n,)
     precision: type = np.float64  # of the floats that its numbers came in
     integers: np.ndarray | None = None  # its cells as objects, if they are too long for floats
+    coded: tuple[np.ndarray, Ints] | None = None  # its distinct cells and each row's, if known
+
+    def take(self, rows: Any) -> "Column":
+        return self._replace(values=self.values[rows], coded=None)
+
+    @property
+    def distinct(self) -> np.ndarray:
+        """Its cells, without their repeats if those are known."""
+        return self.values if self.coded is None else self.coded[0]
 
 
 class Frame(NamedTuple):
@@ -161,10 +171,8 @@ def as_cells(x: Any, name: str) -> np.ndarray:
 def is_missing(cells: np.ndarray) -> Bools:
     """Find the cells of a column that are masked, None, NaN, NaT or pandas' NA. No text is."""
     values = np.asarray(cells)
-    if values.dtype.kind in "OT":
-        gaps = np.fromiter(map(_is_gap, values), bool, len(values))
-    else:
-        gaps = values != values
+    are_objects = values.dtype.kind in "OT"
+    gaps = _gaps_among_objects(values.tolist()) if are_objects else values != values
     return gaps | np.ma.getmask(cells)
 
 
@@ -195,6 +203,17 @@ def _is_records(x: Any) -> bool:
 
 def _record(row: Any) -> Mapping:
     return row if isinstance(row, Mapping) else row._asdict()
+
+
+def _gaps_among_objects(cells: list) -> Bools:
+    """Find the gaps. A long column has few distinct cells, so each is judged only once."""
+    try:
+        gaps = set(filter(_is_gap, set(cells)))
+    except TypeError:  # a cell cannot be hashed
+        return np.fromiter(map(_is_gap, cells), bool, len(cells))
+    if not gaps:
+        return np.zeros(len(cells), bool)
+    return np.fromiter(map(gaps.__contains__, cells), bool, len(cells))
 
 
 def _is_gap(cell: Any) -> bool:
@@ -237,6 +256,19 @@ def _parts(x: Any, name: str) -> list[Any]:
 
 
 def _column(part: Any, title: str, name: str) -> Column:
+    """Read a column. If its type allows, each distinct cell is read only once."""
+    type_name = str(getattr(part, "dtype", ""))
+    if type(part) is np.ndarray and type_name == "bool" and part.ndim == 1:
+        distinct, codes = np.unique(part), (part & ~part.all()).astype(np.intp)
+    elif _library(part) == "pandas" and type_name in _PANDAS_CATEGORIES:
+        codes, distinct = part.factorize(use_na_sentinel=False)
+    else:
+        return _cell_by_cell(part, title, name)
+    column = _cell_by_cell(distinct, title, name)
+    return column._replace(values=column.values[codes], coded=(column.values, codes))
+
+
+def _cell_by_cell(part: Any, title: str, name: str) -> Column:
     cells, kind = _unpacked(part)
     place = named_column(title)
     if cells.ndim != 1:

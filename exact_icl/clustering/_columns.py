@@ -134,7 +134,8 @@ def _choice(columns: Sequence[Column], features: list[Feature]) -> ColumnChoice:
 
 
 def _gaps(column: Column) -> int:
-    return int(np.count_nonzero(is_missing(column.values)))
+    gaps = is_missing(column.distinct)
+    return int(np.count_nonzero(gaps if column.coded is None else gaps[column.coded[1]]))
 
 
 def _formula(feature: Feature) -> str:

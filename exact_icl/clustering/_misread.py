@@ -107,6 +107,9 @@ def _column_of_counts(source: Source) -> int | None:
     is_uneven = counts.min() < _RAREST * counts.mean()
     if np.ptp(counts) == 0 or not (j in named or is_uneven):
         return None
+    heads = (factorised(columns[i].values[:_ROWS_JUDGED])[1] for i in used if i != j)
+    if len(alike(heads)[0]) < min(n, _ROWS_JUDGED):  # which spares a long table the rest
+        return None
     # The pairs that would be alike if the other columns were independent. Fewer suffice to doubt
     # a column that is named as counts are.
     pairs, enough, others = n * (n - 1) / 2, 1 if j in named else _EXPECTED_PAIRS, []

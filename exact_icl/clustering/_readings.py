@@ -45,7 +45,7 @@ def readings(c: Clustering, rows: Ints) -> Iterator[Reading]:
         if not choice.reason:
             yield _as_modelled(choice, column.values[which])._replace(scale=model_scale(c, j))
         elif column.kind != "dates" and not choice.reason.startswith(_NOT_TABULATED):
-            yield from _set_aside(choice, column._replace(values=column.values[which]))
+            yield from _set_aside(choice, column.take(which))
 
 
 def _as_modelled(choice: ColumnChoice, values: np.ndarray) -> Reading:

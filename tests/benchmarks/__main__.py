@@ -35,6 +35,7 @@ def parts(folders, seeds, quick):
         "no-groups": partial(tables.no_groups, seeds),
         "planted": partial(tables.planted, seeds),
         "growth": tables.growth,
+        "repeats": tables.repeated_rows,
         "partitions": partitions.run,
         "shapes": partial(shapes.run, folders, seeds),
     }

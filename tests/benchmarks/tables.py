@@ -85,6 +85,22 @@ def planted(seeds):
     return aligned(rows, left=1)
 
 
+def repeated_rows():
+    """Time eight yes-or-no items, whose rows can take only 256 values, on more and more rows."""
+    rows = [["cells", "time at 100,000 rows over that at 10,000"]]
+    rng = np.random.default_rng(0)
+    chances = rng.choice([0.1, 0.9], (3, 8))
+    answers = rng.random((100_000, 8)) < chances[rng.integers(3, size=100_000)]
+    spellings = {"0 and 1": 1 * answers, "Booleans": answers, "text": np.where(answers, "y", "n")}
+    for name, cells in spellings.items():
+        short, long = (
+            min(timed(partial(cluster, table))[1] for _ in range(5))
+            for table in (pd.DataFrame(cells[:10_000]), pd.DataFrame(cells))
+        )
+        rows.append([name, f"{long / short:.1f}"])
+    return aligned(rows, left=1)
+
+
 def growth():
     rows = [["n x b", "K", "ARI", "time over the last", "MB allocated"]]
     longer = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)]

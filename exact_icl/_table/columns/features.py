@@ -130,13 +130,25 @@ def factorised(values: np.ndarray) -> tuple[list[str], Floats]:
         names, found = list(map(level_name, distinct.tolist())), np.searchsorted(distinct, values)
         levels = list(dict.fromkeys(names))
     else:
-        # With its type in the key, True is not taken for 1.
-        seen: dict[tuple[type, Any], int] = {(type(None), None): -1}
-        found = np.array([seen.setdefault((type(v), v), len(seen) - 1) for v in values.tolist()])
-        names = [level_name(cell) for _, cell in seen if cell is not None]
+        cells = values.tolist()
+        distinct_cells = dict.fromkeys(cells)
+        all_text = all(isinstance(cell, str | None) for cell in distinct_cells)
+        if not (all_text or set(map(type, cells)) <= {bool, type(None)}):
+            # As a key, True would be taken for 1, which is another level.
+            cells = [None if cell is None else level_name(cell) for cell in cells]
+            distinct_cells = dict.fromkeys(cells)
+        seen = {cell: i for i, cell in enumerate(c for c in distinct_cells if c is not None)}
+        found = np.fromiter(map((seen | {None: -1}).__getitem__, cells), np.intp, len(cells))
+        names = list(map(level_name, seen))
         levels = sorted(set(names))
     place = {name: code for code, name in enumerate(levels)}
     return levels, np.array([*(place[name] for name in names), np.nan])[found]
+
+
+def levels_of_column(column: Column) -> tuple[list[str], Floats]:
+    """Do as ``factorised`` does, from the distinct cells alone where those are known."""
+    levels, codes = factorised(column.distinct)
+    return levels, codes if column.coded is None else codes[column.coded[1]]
 
 
 def check_numbers(column: Column, kind: str | None) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammainc
 
-from ..._support.arrays import Floats, Ints
+from ..._support.arrays import Floats, Ints, close_gaps
 from .features import Values
 
 # Rows of one group lie closer together than rows at large. So in each column, a match between two
@@ -38,15 +38,27 @@ def alike(columns: Iterable[Floats]) -> tuple[Ints, Ints]:
 
     They are sorted by their contents, so that the order in which the rows came cannot matter.
     """
-    place: Any = 0
+    place, count = np.zeros(1, np.intp), 1
     for column in columns:
-        levels, codes = np.unique(column, return_inverse=True)
-        _, first, place = np.unique(
-            place * len(levels) + codes, return_index=True, return_inverse=True
-        )
-        if len(first) == len(column):
+        codes, n_levels = _ranks(column)
+        place, count = _ranks(place * n_levels + codes)
+        if count == len(column):
             break
+    first = np.empty(count, np.intp)
+    first[place[::-1]] = np.arange(len(place))[::-1]
     return first, place
+
+
+def _ranks(values: np.ndarray) -> tuple[Ints, int]:
+    """Return each value's place among the distinct ones, with gaps last, and their number."""
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    if -len(values) < low <= high < len(values):
+        filled = np.fmin(values, high + 1)
+        if ((whole := filled.astype(np.intp)) == filled).all():  # codes need no sorting
+            ranks = close_gaps(whole - int(low))
+            return ranks, int(ranks.max()) + 1
+    levels, ranks = np.unique(values, return_inverse=True)
+    return ranks, len(levels)
 
 
 def without_copies(numbers: Sequence[Floats], counts: Floats) -> Floats:

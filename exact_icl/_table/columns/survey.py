@@ -9,7 +9,15 @@ from ..._engine import columns as facts
 from ..._engine.dependence import dependence
 from ..._support.arrays import Floats, Ints, close_gaps, totals
 from ..._support.frames import Column, is_missing, named_column
-from .features import Feature, Values, check_numbers, factorised, ordinary, recorded
+from .features import (
+    Feature,
+    Values,
+    check_numbers,
+    factorised,
+    levels_of_column,
+    ordinary,
+    recorded,
+)
 from .numbers import Forms, as_levels, forms_of
 from .options import Options
 from .rows import Rows, alike, without_copies
@@ -56,7 +64,7 @@ def survey(
             check_numbers(column, options.kinds.get(j))
     weighted = np.flatnonzero(weights > 0)
     if len(weighted) < len(weights):
-        columns = [column._replace(values=column.values[weighted]) for column in columns]
+        columns = [column.take(weighted) for column in columns]
     known, counts = known[weighted], counts[weighted]
 
     left_out = excluded | _useless(columns, options, counts)
@@ -65,7 +73,7 @@ def survey(
     values = {j: columns[j].values for j in used}
     for j in used:
         if _is_text(columns[j], options.kinds.get(j)):
-            names, values[j] = factorised(columns[j].values)
+            names, values[j] = levels_of_column(columns[j])
             levels[j] = tuple(names)
     first, place = alike([*values.values(), known])
     if (
@@ -134,11 +142,13 @@ def _useless(columns: Sequence[Column], options: Options, counts: Floats) -> dic
         if column.kind == "dates":
             found[j] = "dates or times"
         elif column.kind == "categories":
+            n_levels = len(set(column.distinct.tolist()) - {None})
+            if n_levels <= 2:
+                continue
             seen = ~is_missing(column.values)
-            n_levels = len(set(column.values[seen].tolist()))
             # The rows of a frequency table may each have a level of their own.
             n_cells = counts[seen].sum() if n_levels <= MOST_LEVELS else seen.sum()
-            if n_levels > max(2, _NAME_LIKE * n_cells):
+            if n_levels > _NAME_LIKE * n_cells:
                 found[j] = "nearly as many levels as rows"
         elif j not in {*options.relevant, *options.transform} and _numbers_the_rows(
             column.values, counts
