@@ -73,9 +73,10 @@ def model_scale(c: Clustering, j: int) -> tuple[Callable, Callable] | None:
     if f is None:
         return None
     if f.transform == "asinh":
-        return lambda x: np.arcsinh(
-            (x - f.origin) / f.least
-        ), lambda y: f.origin + f.least * np.sinh(y)
+        # The axis is straight up to the least value above the origin, so that it wastes no room.
+        above = c._solution.whole.model.rows.values[j] - f.origin
+        unit = max(f.least, above[above > 0].min()) if (above > 0).any() else f.least
+        return lambda x: np.arcsinh((x - f.origin) / unit), lambda y: f.origin + unit * np.sinh(y)
     # Below its range the transform goes on along its tangent, so that every value has a place.
     start, slope = transformed(f._replace(step=0), np.array(f.origin + f.sign * f.least))
 

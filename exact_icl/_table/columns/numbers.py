@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..._engine import columns as facts
-from ..._support.arrays import Floats, Ints
+from ..._support.arrays import Floats, Ints, median, quantiles
 from ..._support.checks import LARGEST
 from ..._support.frames import named_column
 from .features import ROOTS, Feature, factorised, ordinary, recorded, transformed
@@ -24,6 +24,9 @@ MOST_LOOKED_UP = 100
 # Without this share at each end, a Gaussian spans 2.4 times its quartiles' range, and a Student-t
 # with five degrees of freedom 2.8 times.
 _TAIL, _LONG_TAILS = 0.05, 2.8
+# From this many of its units up, asinh has a logarithm's slope to within 0.5%. So a few negative
+# amounts leave the positive ones on the scale that they would have had alone.
+_NEARLY_A_LOGARITHM = 10
 # Rows are heaped on a value if it is at least this many times as common as the next one.
 _HEAPED = 2
 # A grid has this many equal gaps or more, unlike a few tight groups, and this share of the rows.
@@ -126,8 +129,9 @@ def rounding_step(levels: Floats, counts: Ints) -> float:
     found = np.isfinite(gaps)
     if not found.any():
         return finest
-    coarse = np.quantile(np.repeat(gaps[found], counts[found]), 0.75, method="lower")
-    heaps = np.isclose(gaps, coarse, rtol=_NEARLY_EQUAL, atol=0)
+    by_row = np.sort(np.repeat(gaps[found], counts[found]))
+    coarse = by_row[3 * (len(by_row) - 1) // 4]  # the upper quartile
+    heaps = np.abs(gaps - coarse) <= _NEARLY_EQUAL * coarse
     is_a_grid = heaps.sum() >= _FEWEST_HEAPS and counts[heaps].sum() > _ON_THE_HEAPS * counts.sum()
     return max(float(coarse), finest) if is_a_grid else finest
 
@@ -174,9 +178,10 @@ def _scales(plain: Feature, name: str, values: Floats, asked: str | None) -> For
 
 def _two_sided(plain: Feature, values: Floats, step: float, asked: bool) -> list[Feature]:
     """Return a form for amounts of which a few are negative, or for two long tails, if any."""
-    low, lower, middle, upper, high = np.quantile(values, [_TAIL, 1 / 4, 1 / 2, 3 / 4, 1 - _TAIL])
+    low, lower, middle, upper, high = quantiles(values, [_TAIL, 1 / 4, 1 / 2, 3 / 4, 1 - _TAIL])
     if asked or (values.min() < 0 < lower and high > _CURVED_FROM * middle):
         origin, unit = 0.0, np.min(values, where=values > 0, initial=np.abs(values).max())
+        unit /= _NEARLY_A_LOGARITHM
     elif high - low > _LONG_TAILS * (upper - lower) > 0:
         origin, unit = middle, upper - lower
     else:
@@ -189,7 +194,7 @@ def _standardised(feature: Feature, values: Floats) -> Feature:
     scale = facts.spread(y)
     # The values that were seen fall short of the ends of a uniform's support.
     span = np.ptp(y) * (len(y) + 1) / (len(y) - 1) + feature.step * np.max(slope)
-    return feature._replace(centre=float(np.median(y)), scale=scale, span=float(span / scale))
+    return feature._replace(centre=median(y), scale=scale, span=float(span / scale))
 
 
 def with_limits(feature: Feature, values: Floats) -> Feature:
