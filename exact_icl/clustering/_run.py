@@ -8,6 +8,7 @@ from .._engine.start import as_k_range
 from .._support.arrays import Bools, Ints, Seed, frozen
 from .._support.checks import as_count
 from .._support.parallel import Workers, draw_seeds, run_all
+from .._support.progress import status_line
 from .._table.choice.solve import Request, solve
 from .._table.columns.features import recorded
 from .._table.columns.survey import observed, survey
@@ -26,7 +27,9 @@ def clustered(
     """Return the result, and the notes that deserve a warning."""
     frame, known, weights, options, n_clusters, effort, _ = source
     least = as_k_range(n_clusters, known)[0]
-    found = survey(frame.columns, options, known, weights.counts, weights.values, least)
+    with status_line(progress) as report:
+        report("Examining the columns")
+        found = survey(frame.columns, options, known, weights.counts, weights.values, least)
     k_range = as_k_range(n_clusters, found.rows.known)
     request = Request(options, k_range, effort, progress and n_init == 1)
     runs = list(enumerate(draw_seeds(rng, as_count(n_init, "n_init"))))

@@ -1,5 +1,6 @@
 """Categories, under a Dirichlet prior."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,8 @@ from ._saving import MOST_ROWS, WEIGHT, as_json
 # Chernoff's bound holds at any exponent, so a coarse grid costs only a little power. Small ones
 # suit thousands of columns, and large ones the rarest level of a single column.
 _EXPONENTS = np.append(0, np.geomspace(1 / 64, 64, 37))[:, None]
+# Among fewer counts than this, it takes longer to find the zeros than to work through them.
+_FEW_COUNTS = 500
 
 
 class Categorical(Family):
@@ -60,6 +63,7 @@ class Categorical(Family):
         self.levels = frozen(np.array([as_count(count, "Each of levels") for count in levels]))
         self.beta = positive(beta, "beta", int(self.levels.sum()))
         self._starts = np.cumsum(self.levels) - self.levels
+        self._beta_totals = self._totals(self.beta)
 
     def __repr__(self) -> str:
         return f"Categorical(levels={self.levels.tolist()})"
@@ -76,27 +80,48 @@ class Categorical(Family):
         return indicators
 
     def log_evidence(self, sums: Floats) -> Floats:
-        return self.log_evidence_by_column(sums).sum(axis=-1)
+        by_level, by_column = self._terms(sums)
+        return by_level.sum(axis=-1) - by_column.sum(axis=-1)
 
     def learn(self, x: Floats, z: Ints) -> "Categorical":
         return self.learn_from_sums(self.arithmetic(x).totals(z)[:, 1:])
 
     def positions(self, x: Floats) -> Floats:
         indicators = self.statistics(x)
-        return np.where(np.isnan(x).repeat(self.levels, axis=1), self._shares(0), indicators)
+        expected = self._shares(np.zeros_like(self.beta))
+        return np.where(np.isnan(x).repeat(self.levels, axis=1), expected, indicators)
 
     def learn_from_sums(self, sums: Floats) -> "Categorical":
         # One row for each level on average, so that the strength means the same in every column.
         counts = sums.sum(axis=0) + 1
         unit = counts * (self.levels / self._totals(counts)).repeat(self.levels)
-        strength = best_strength(lambda s: self.log_evidence_under(sums, s * unit).sum())
-        return Categorical(self.levels.tolist(), strength * unit)
+        return self.with_best_strength(sums, unit)
+
+    def with_best_strength(self, sums: Floats, unit: Floats) -> "Categorical":
+        """Return the family whose β is the multiple of ``unit`` that has the greatest evidence."""
+        # Most counts are 0 where groups are pure or tables are many, and those add nothing.
+        counts = np.hstack([sums, self._totals(sums)])
+        units, signs = np.append(unit, self._totals(unit)), np.ones(counts.shape[1])
+        signs[len(unit) :] = -1
+        filled = np.nonzero(counts)
+        counts, units, signs = counts[filled], units[filled[1]], signs[filled[1]]
+
+        def log_evidence(strength: float) -> float:
+            return signs @ (gammaln(strength * units + counts) - gammaln(strength * units))
+
+        return self.with_beta(best_strength(log_evidence, self.beta.mean()) * unit)
+
+    def with_beta(self, beta: Floats) -> "Categorical":
+        family = copy.copy(self)
+        family.beta, family._beta_totals = frozen(beta), self._totals(beta)
+        return family
 
     def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
         return _Tallies(self, x, careful)
 
     def log_evidence_by_column(self, sums: Floats) -> Floats:
-        return self.log_evidence_under(sums, self.beta)
+        by_level, by_column = self._terms(sums)
+        return self._totals(by_level) - by_column
 
     def observed_levels(self, x: Floats) -> tuple[Ints, Ints]:
         """Return the row of each observed cell, and its place among all the columns' levels."""
@@ -139,19 +164,30 @@ class Categorical(Family):
         family = cls(levels, prior.at("beta").numbers((sum(levels),), *WEIGHT))
         return family, sums.at("n").numbers((k, sum(levels)), 0, MOST_ROWS)
 
-    def log_evidence_under(self, sums: Floats, beta: Floats) -> Floats:
-        """Return the log evidence of each column under the prior ``beta``, of shape (…, b)."""
-        by_level, total = gammaln(beta + sums) - gammaln(beta), self._totals(beta)
-        return self._totals(by_level) + (gammaln(total) - gammaln(total + self._totals(sums)))
+    def _terms(self, sums: Floats) -> tuple[Floats, Floats]:
+        """Return the evidence's term for each level, and the one that each column subtracts."""
+        return _log_rising(self.beta, sums), _log_rising(self._beta_totals, self._totals(sums))
 
     def _totals(self, by_level: Floats) -> Floats:
         return np.add.reduceat(by_level, self._starts, axis=-1)
 
-    def _shares(self, sums: Floats | int, less: int = 0) -> Floats:
+    def _shares(self, sums: Floats, less: int = 0) -> Floats:
         """Return each level's predictive probability, after ``less`` rows have left that level."""
-        left = np.maximum(sums - less, 0)
-        seen = np.maximum(self._totals(np.zeros_like(self.beta) + sums) - less, 0)
-        return (self.beta + left) / (self._totals(self.beta) + seen).repeat(self.levels, axis=-1)
+        left, seen = sums, self._totals(sums)
+        if less:
+            left, seen = np.maximum(left - less, 0), np.maximum(seen - less, 0)
+        return (self.beta + left) / (self._beta_totals + seen).repeat(self.levels, axis=-1)
+
+
+def _log_rising(start: Floats, counts: Floats) -> Floats:
+    """Return log Γ(start + counts) − log Γ(start), with no work spent on counts of 0."""
+    at_start = gammaln(start)
+    if counts.size < _FEW_COUNTS:
+        return gammaln(start + counts) - at_start
+    result, filled = np.zeros(counts.shape), np.flatnonzero(counts != 0)
+    column = filled % len(start)
+    result.ravel()[filled] = gammaln(start[column] + counts.ravel()[filled]) - at_start[column]
+    return result
 
 
 class _Tallies(Arithmetic):

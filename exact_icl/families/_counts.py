@@ -74,7 +74,9 @@ class Counts(Family):
     def learn_from_sums(self, sums: Floats) -> "Counts":
         seen, total, _ = np.split(sums.sum(axis=0), 3)
         mean = (total + 1) / (seen + 1)
-        shape = best_strength(lambda a: Counts(a, a / mean).log_evidence(sums).sum())
+        shape = best_strength(
+            lambda a: Counts(a, a / mean).log_evidence(sums).sum(), self.shape.mean()
+        )
         return Counts(shape, shape / mean)
 
     def log_evidence_by_column(self, sums: Floats) -> Floats:

@@ -27,7 +27,10 @@ class _Point(NamedTuple):
 
 
 def descend(loss: Loss, start: Floats, low: Floats, high: Floats, enough: float) -> Floats:
-    """Go downhill until a step gains under ``enough``. ``loss`` gives a value and its gradient."""
+    """Go downhill until a step gains, or promises, under ``enough``.
+
+    ``loss`` gives a value and its gradient.
+    """
 
     def point(at: Floats) -> _Point:
         at = np.clip(at, low, high)
@@ -37,7 +40,10 @@ def descend(loss: Loss, start: Floats, low: Floats, high: Floats, enough: float)
     steps: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
     while True:
         free = np.where(here.gradient > 0, here.at > low, here.at < high)
-        there = _along(point, here, _direction(here.gradient, steps, free))
+        direction = _direction(here.gradient, steps, free)
+        if -here.gradient @ direction < enough:
+            return here.at
+        there = _along(point, here, direction)
         if not here.value - there.value >= enough:  # so that a gain of NaN stops it too
             return there.at
         steps.appendleft((there.at - here.at, there.gradient - here.gradient))

@@ -1,5 +1,6 @@
 """Independent Gaussians: a diagonal covariance matrix."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -90,7 +91,7 @@ class Diagonal(Family):
 
         n = int(self._posterior(sums)[0].sum(axis=0).max())
         return self._with(
-            best_scales(evaluate, Scales(self.tau, self.nu, self.xi), 1, n, self.step)
+            best_scales(evaluate, Scales(self.tau, self.nu, self.xi), 1, n, len(sums), self.step)
         )
 
     def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
@@ -149,7 +150,9 @@ class Diagonal(Family):
         return seen, np.where(seen, x - self.mu, 0)
 
     def _with(self, scales: Scales) -> Self:
-        return type(self)(scales.tau, self.mu, scales.nu, scales.xi, step=self.step)
+        family = copy.copy(self)
+        family.tau, family.nu, family.xi = float(scales.tau), float(scales.nu), frozen(scales.xi)
+        return family
 
     def _posterior(self, sums: Floats, scales: Any = None) -> tuple[Floats, Floats, Floats]:
         """Return n, m_g − μ and ξ_g, each of shape (…, b)."""

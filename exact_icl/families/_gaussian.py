@@ -201,7 +201,7 @@ class Gaussian(Family):
             return value, Scales(by_tau.sum() / 2, by_nu.sum() / 2, by_xi.sum(axis=0) / 2)
 
         start = Scales(prior.tau, prior.nu, np.diag(prior.xi))
-        tau, nu, xi = best_scales(evaluate, start, b, round(size.sum()), self.step)
+        tau, nu, xi = best_scales(evaluate, start, b, round(size.sum()), len(size), self.step)
         return type(self)(Prior(prior.alpha, tau, prior.mu, nu, np.diag(xi)), step=self.step)
 
 

@@ -1,12 +1,12 @@
 """Two ways to compute with full covariance matrices: one accurate, and one fast."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from .._support.arrays import Bools, Floats, Ints, gram_root, triangular_inverse
+from .._support.arrays import Bools, Floats, gram_root, triangular_inverse, upper_triangle
 from ..model._conjugate import FRAGILE, Groups, absorb, log_det, pooled
 from ._arithmetic import Arithmetic, chunks
 
@@ -148,7 +148,7 @@ class Products(_Full):
         ridge = _RIDGE if recentre else 0.0
         self._a_0[1:, 1:] += xi_root.T @ xi_root + ridge * np.eye(prior.b)
         self._d_shift = log_det(root) - family._student.log_det_xi
-        self._upper, self._twice, self._packed = _triangle(prior.b + 1)
+        self._upper, self._twice, self._packed = upper_triangle(prior.b + 1)
 
     @cached_property
     def statistics(self) -> Floats:
@@ -193,13 +193,3 @@ def quick_root(stack: Floats) -> Floats:
     if (fragile := kept.min(axis=1) < FRAGILE).any():
         root[fragile] = gram_root(stack[fragile])
     return root
-
-
-@cache
-def _triangle(size: int) -> tuple[Ints, Floats, Ints]:
-    """Return an upper triangle's flat indices, how often each stands in a symmetric matrix, and
-    each entry's place among them."""
-    i, j = np.triu_indices(size)
-    packed = np.empty((size, size), np.intp)
-    packed[i, j] = packed[j, i] = np.arange(len(i))
-    return i * size + j, np.where(i == j, 1.0, 2.0), packed

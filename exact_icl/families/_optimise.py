@@ -1,10 +1,10 @@
 """The bounds on learned hyperparameters, and the optimisers that the families share."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from .._support.arrays import Floats
 from ._descent import descend
@@ -21,6 +21,8 @@ _MOST_FREEDOM, _FREEDOM_PER_COLUMN = 50, 10
 _FREEDOM_PER_ROW = 0.2
 # Of a Dirichlet or Gamma prior, in rows or events: from nearly pure groups to nearly equal ones.
 _STRENGTH_BOUNDS = (0.05, 50.0)
+# On this grid, a parabola through three finds the best to about 1%.
+_LOG_STRENGTHS = np.log(np.geomspace(*_STRENGTH_BOUNDS, 25))
 # Keeps a trial step of the optimiser from overflowing.
 _ANY_SCALE = (1e-60, 1e60)
 # A gain in log evidence too small to go on optimising for, for each entry of a covariance.
@@ -35,13 +37,21 @@ class Scales(NamedTuple):
     xi: Floats  # the diagonal
 
 
-def best_strength(log_evidence: Callable[[float], float]) -> float:
-    """Maximise a function of a prior's strength."""
-    # SciPy loads its optimisers on first use, so a run that needs none is spared the time.
-    found = scipy.optimize.minimize_scalar(
-        lambda t: -log_evidence(np.exp(t)), bounds=np.log(_STRENGTH_BOUNDS), options={"xatol": 0.01}
-    )
-    return float(np.exp(found.x))
+def best_strength(log_evidence: Callable[[float], float], start: float) -> float:
+    """Maximise a function of a prior's strength: walk uphill on a grid, then fit a parabola."""
+    grid = _LOG_STRENGTHS
+
+    @cache
+    def at(i: int) -> float:
+        return log_evidence(np.exp(grid[i])) if 0 <= i < len(grid) else -np.inf
+
+    i = int(np.abs(grid - np.log(start)).argmin())
+    while (better := max(i, i - 1, i + 1, key=at)) != i:
+        i = better
+    curvature = 2 * at(i) - at(i - 1) - at(i + 1)
+    if not 0 < curvature < np.inf:
+        return float(np.exp(grid[i]))
+    return float(np.exp(grid[i] + (grid[1] - grid[0]) * (at(i + 1) - at(i - 1)) / (2 * curvature)))
 
 
 def smallest_xi(step: Floats, n: int, nu: float) -> Floats:
@@ -54,15 +64,23 @@ def smallest_xi(step: Floats, n: int, nu: float) -> Floats:
 
 
 def best_scales(
-    evaluate: Callable[[Scales], tuple[float, Scales]], start: Scales, b: int, n: int, step: Floats
+    evaluate: Callable[[Scales], tuple[float, Scales]],
+    start: Scales,
+    b: int,
+    n: int,
+    k: int,
+    step: Floats,
 ) -> Scales:
-    """Maximise the log evidence of n rows, under a Wishart prior in b dimensions.
+    """Maximise the log evidence of n rows in k groups, under a Wishart prior in b dimensions.
 
     ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ.
     """
     unit = start.xi / start.nu
-    # The optimiser's first step is the gradient itself, which this keeps from reaching the bounds.
-    weight = start.nu + len(unit)
+    # Each variable is scaled by the root of its Fisher information, so that a step along the
+    # gradient is nearly Newton's. The data have this share in a group's covariance.
+    share = n / (n + k * start.nu)
+    of_nu = len(unit) * (b + 1) / 2 * share**2
+    scale = np.sqrt(1 + k / 2 * np.array([len(unit), of_nu, *[start.nu * share] * len(unit)]))
     # The floor on ξ grows with n. If ν may too, more rows cannot make the floor cost more.
     coarse = (smallest_xi(step, n, start.nu) > start.xi / 2).any()
     most: float = max(_MOST_FREEDOM, _FREEDOM_PER_COLUMN * b)
@@ -75,16 +93,15 @@ def best_scales(
         return Scales(np.exp(theta[0]), nu, smallest_xi(step, n, nu) + above_floor), above_floor
 
     def loss(theta: Floats) -> tuple[float, Floats]:
-        (tau, nu, xi), above_floor = unpack(theta)
+        (tau, nu, xi), above_floor = unpack(theta / scale)
         value, by = evaluate(Scales(tau, nu, xi))
         free = above_floor / xi
         by_nu = by.nu + by.xi @ (free / nu + (1 - free) / (n + nu))  # ξ moves with ν
-        return -value / weight, -np.concatenate(
-            [[by.tau, by_nu * (nu - b + 1)], by.xi * free]
-        ) / weight
+        return -value, -np.concatenate([[by.tau, by_nu * (nu - b + 1)], by.xi * free]) / scale
 
     above = np.maximum(1 - smallest_xi(step, n, start.nu) / start.xi, 0.1)
     bounds = np.log(np.array([TAU_BOUNDS, (LEAST_FREEDOM, most), *[_ANY_SCALE] * len(unit)]))
     theta = np.log([start.tau, start.nu - b + 1, *above])
-    enough = _NEGLIGIBLE * b * len(unit) / weight
-    return unpack(descend(loss, theta, bounds[:, 0], bounds[:, 1], enough))[0]
+    enough = _NEGLIGIBLE * b * len(unit)
+    low, high = bounds.T * scale
+    return unpack(descend(loss, theta * scale, low, high, enough) / scale)[0]

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 from exact_icl import cluster
+from exact_icl._table.columns.features import transformed
+from exact_icl.fitting import adjusted_rand_index
 from tests import frames
 from tests.table.test_choices import recovers
 
@@ -114,3 +116,22 @@ def test_a_few_refunds_leave_amounts_on_a_log_scale():
     c = cluster(np.append(rng.lognormal(5, 1.2, 1000), -rng.lognormal(5, 1.2, 10)))
     assert c.columns[0].transform == "asinh"
     assert not c.labels[:1000].any()
+
+
+def test_a_few_refunds_change_little_for_the_other_rows():
+    rng, truth = np.random.default_rng(0), np.arange(900) % 3
+    amounts = np.exp(rng.normal(np.array([[3, 1], [5, 3], [7, 1]])[truth], 0.3))
+    with_refunds, refunded = amounts.copy(), np.arange(900) % 100 == 0
+    with_refunds[refunded, 0] *= -1
+    c = cluster(with_refunds)
+    assert adjusted_rand_index(c.labels[~refunded], truth[~refunded]) > 0.98
+    # On the positive amounts, the scale is the logarithm that they would have had alone.
+    positive = amounts[~refunded, 0]
+    assert transformed(c.model._features[0], positive)[1] == pytest.approx(1 / positive, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_correlated_cloud_is_one_group(seed):
+    covariance = 0.65 + 0.35 * np.eye(4)
+    x = np.random.default_rng(seed).multivariate_normal(np.zeros(4), covariance, 120)
+    assert cluster(x).n_clusters == 1

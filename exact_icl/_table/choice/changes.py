@@ -1,6 +1,6 @@
 """The changes of model that are worth trying. Each is a guess, which the criterion then judges."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from ..criterion.directions import leading_directions
 from ..criterion.fit import BACKGROUND, indicators, log_joint, shares_of
 from ..criterion.model import Model
 from .cuts import across_its_length, where_it_is_flattest
-from .parents import with_near_copies, with_parents, with_parents_for_groups
+from .parents import Dependence, with_near_copies, with_parents, with_parents_for_groups
 from .partitions import FEW_GROUPS, Answer, pieces_of
 from .relevance import with_relevance
 from .scales import in_form, is_measured, with_best_scales
@@ -38,6 +38,7 @@ class Scope(NamedTuple):
 
     forms: Mapping[int, Forms]  # of each column
     options: Options
+    dependences: Sequence[Dependence] = ()  # of the categories, if the rows were one group
 
 
 class Change(NamedTuple):
@@ -56,14 +57,14 @@ def unskew(best: Answer, scope: Scope) -> Iterator[Change]:
 
 def parents_for_groups(best: Answer, scope: Scope) -> Iterator[Change]:
     """Let categories depend on other columns, where groups only stood in for that."""
-    if scope.options.dependence is not False:
-        yield Change(replace(best.whole.model, features=with_parents_for_groups(best.shared)))
+    features = with_parents_for_groups(best.shared, scope.dependences)
+    yield Change(replace(best.whole.model, features=features))
 
 
 def near_copies(best: Answer, scope: Scope) -> Iterator[Change]:
     """Count a repeated question once, even if its answer also bears on the groups."""
-    if scope.options.dependence is not False:
-        yield Change(replace(best.whole.model, features=with_near_copies(best.whole.model)))
+    model = best.whole.model
+    yield Change(replace(model, features=with_near_copies(model, scope.dependences)))
 
 
 def correlation(best: Answer, scope: Scope) -> Iterator[Change]:
@@ -82,7 +83,8 @@ def ratings(best: Answer, scope: Scope) -> Iterator[Change]:
     """Take ordered levels for intervals of hidden numbers, which can be correlated."""
     model = best.whole.model
     changed = as_ratings(model, scope, scope.forms)
-    if changed.features != model.features and not model.background:
+    numbers = sum(feature.kind == "numbers" for feature in changed.features)
+    if changed.features != model.features and numbers > 1 and not model.background:
         for each in correlated(changed, scope):
             yield Change(replace(each, heavy_tails=model.heavy_tails))
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..criterion.fit import Fit, em_step, joined, labelled, learned, with_best_tails
-from ..criterion.start import has_hidden_values
 
 #: Models and partitions differ by far more than this for each row, so it is near enough for them.
 ROUGHLY = 2e-3
@@ -33,14 +32,14 @@ def climbed(
     """
     n, last_gain = len(fit.labels), np.inf
     cells_in_a_step = n * fit.k * len(fit.model.features)
-    for _ in range(int(np.clip(work / cells_in_a_step, *steps))):
+    for _ in range(int(min(max(work / cells_in_a_step, steps[0]), steps[1]))):
         after = _without_empty_groups(em_step(fit, fractional), fractional)
         if after.k < least or after.value <= fit.value:
             break
         gain, fit = after.value - fit.value, after
         if gain == np.inf:  # the start had no score
             continue
-        rate, last_gain = np.clip(gain / last_gain, *_RATES), gain
+        rate, last_gain = min(max(gain / last_gain, _RATES[0]), _RATES[1]), gain
         to_come = gain * rate / (1 - rate)  # Aitken's estimate
         is_hopeless = fit.value + _HOPE * to_come < to_beat
         is_near_enough = fit.value >= to_beat and to_come < enough * n
@@ -52,7 +51,7 @@ def climbed(
 def settled(fit: Fit, *, least: int = 1, to_beat: float = -np.inf) -> Fit:
     """Climb in the ICL, and then learn the hyperparameters."""
     fit = learned(climbed(fit, fractional=False, least=least, to_beat=to_beat))
-    if has_hidden_values(fit.model):
+    if fit.model.has_hidden_values:
         fit = labelled(with_best_tails(fit), fit.labels)
     return fit
 

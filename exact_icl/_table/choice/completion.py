@@ -6,6 +6,8 @@ from numpy.random import Generator
 from ..._support.arrays import Bools, Floats, Ints
 from ...families import Family, Product
 from ..criterion import hidden
+from ..criterion.categories import Categories
+from ..criterion.cells import discrete_cells
 from ..criterion.correlated import Correlated, shapes_of
 from ..criterion.fit import Fit, own_groups
 from ..criterion.groups import Groups
@@ -25,6 +27,8 @@ def completed(fit: Fit, rows: Ints, rng: Generator) -> tuple[Floats, Family, Boo
             leaning |= np.isnan(part.cells.x).any(axis=1)
             if part.cells.low is not None:
                 leaning |= ~np.isnan(part.cells.low).all(axis=1)
+        elif isinstance(part, Categories):
+            columns.append(discrete_cells(part.features, model.rows.values))
         else:
             columns.append(part.x + _noise(part.variance, part.x.shape, rng))
     ends = np.cumsum([x.shape[1] for x in columns])
@@ -42,12 +46,12 @@ def _drawn(cells: hidden.Cells, groups: Groups, own: Bools, rng: Generator) -> F
         if groups.freedom < np.inf:  # a Student-t row times the root of its scale is Gaussian
             shape = (groups.freedom + found.observed) / 2
             offset *= np.sqrt(rng.gamma(shape, 2 / (groups.freedom + found.distance)))[:, None]
-        if cells.gaps is not None and found.gap_covariance is not None:
-            columns = cells.gaps.columns[cells.gaps.pattern[found.row]]
+        if (gaps := found.gaps) is not None:
+            columns = gaps.columns[gaps.kind]
             normal = rng.normal(size=columns.shape)[:, :, None]
-            draws = np.linalg.cholesky(found.gap_covariance) @ normal
+            draws = np.linalg.cholesky(gaps.covariance)[gaps.kind] @ normal
             real = columns < x.shape[1]
-            offset[np.argwhere(real)[:, 0], columns[real]] += draws[real, 0]
+            offset[gaps.pairs[np.argwhere(real)[:, 0]], columns[real]] += draws[real, 0]
         x[found.row] = shapes.mean[found.group] + offset
     return x
 

@@ -80,12 +80,15 @@ def at_random(rng: Generator) -> Cut:
 
 
 def _two_means(u: Floats, weights: Floats, side: Bools) -> Bools:
+    total = weights.sum()
     for _ in range(_K_MEANS_STEPS):
-        if side.all() or not side.any():
+        if not 0 < np.count_nonzero(side) < len(side):
             break
-        member = np.array([side, ~side]) * weights
-        first, second = member @ u / member.sum(axis=1, keepdims=True)
-        side = u @ (first - second) > (first @ first - second @ second) / 2
+        # The rows are centred, so the sums of the two sides are opposite.
+        member = weights * side
+        axis, size = member @ u, member.sum()
+        rest = max(total - size, total * np.finfo(float).eps)
+        side = u @ axis > (axis @ axis) * (1 / size - 1 / rest) / 2
     return side
 
 
@@ -97,24 +100,29 @@ def cut_up(labels: Ints, positions: Floats, table: Rows, cut: Cut, most: int) ->
     labels, k, weights = labels.copy(), int(labels.max()) + 1, table.weights
     positions = np.clip(positions, -_FARTHEST, _FARTHEST)
 
-    def centred(g: int) -> tuple[float, Ints, Floats]:
-        rows = np.flatnonzero(labels == g)
-        if len(rows) < 2:
-            return 0.0, rows, positions[rows]
-        u = positions[rows] - weights[rows] @ positions[rows] / weights[rows].sum()
-        return float(weights[rows] @ np.einsum("ij,ij->i", u, u)), rows, u
+    def centred(rows: Ints) -> tuple[float, Ints, Floats]:
+        u, w = positions.take(rows, axis=0), weights[rows]
+        u -= (w / w.sum()) @ u
+        return float(w @ np.einsum("ij,ij->i", u, u)), rows, u
 
-    waiting = [(np.inf, *centred(g)[1:]) for g in range(k)]
-    while waiting and k < most:
-        _, rows, u = waiting.pop(int(np.argmax([scatter for scatter, _, _ in waiting])))
-        if len(rows) < 2:
-            continue
-        side, parent = cut(u, weights[rows]), labels[rows[0]]
-        known = table.known[rows] >= 0
-        if 2 * side[known].sum() > known.sum():
-            side = ~side
-        side &= ~known
-        if side.any() and not side.all():
-            labels[rows[side]], k = k, k + 1
-            waiting += [centred(parent), centred(k - 1)]
+    def halves(rows: Ints, u: Floats) -> list[Ints]:
+        side = cut(u, weights[rows])
+        if table.n_classes:
+            known = table.known[rows] >= 0
+            side = (~side if 2 * side[known].sum() > known.sum() else side) & ~known
+        return [rows[~side], rows[side]] if 0 < np.count_nonzero(side) < len(side) else []
+
+    # A piece is measured only when one must be chosen, as the last ones are never cut.
+    waiting = [(np.inf, *centred(np.flatnonzero(labels == g))[1:]) for g in range(k)]
+    unmeasured: list[Ints] = []
+    while k < most:
+        if not waiting or waiting[0][0] < np.inf:
+            waiting += [centred(rows) for rows in unmeasured]
+            unmeasured = []
+        if not waiting:
+            break
+        _, rows, u = waiting.pop(max(range(len(waiting)), key=lambda i: waiting[i][0]))
+        if len(rows) > 1 and (pieces := halves(rows, u)):
+            labels[pieces[1]], k = k, k + 1
+            unmeasured += pieces
     return labels

@@ -1,12 +1,11 @@
 """Two rivals that are no answer themselves, but that a reader should be warned of."""
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
 from ..._support.arrays import Floats
 from ...families._descent import descend
+from ..criterion.categories import Categories
 from ..criterion.fit import Fit
-from ..criterion.independent import Independent
 from ..criterion.model import CLEAR_GAIN, parent_cost
 from .cuts import longest_axis
 from .partitions import Task, grown
@@ -17,8 +16,9 @@ _MOST_OVERLAPPING = 5
 _NODES = 15
 # Logits are kept within this bound, so that a level that never occurs has a finite one.
 _LARGEST_LOGIT = 20.0
-# A gain in the log likelihood that is too small to go on for.
-_NEGLIGIBLE = 0.05
+# The climb pauses when a step gains under the first of these in log likelihood. It goes on to the
+# second only if this many such steps could change the answer.
+_SMALL_GAINS, _STEPS_TO_COME = (1.0, 0.05), 100
 
 
 def overlapping_groups(one: Fit, task: Task, evidence_if_even: float) -> int | None:
@@ -45,7 +45,7 @@ def is_one_scale(fit: Fit) -> bool:
     if fit.k < 2 or [block[0].block for block in model.blocks] != ["categories"]:
         return False
     items = [feature._replace(parents=(), contexts=()) for feature in model.blocks[0]]
-    part, weights = Independent.of(items, model.rows.values), model.rows.weights
+    part, weights = Categories.of(items, model.rows.values), model.rows.weights
     levels = part.first_family.levels
     n_parameters = 2 * np.sum(levels - 1)
     to_beat = fit.value - fit.shared + n_parameters / 2 * np.log(weights.sum() / (2 * np.pi))
@@ -53,10 +53,10 @@ def is_one_scale(fit: Fit) -> bool:
     # The trait starts along the direction in which the rows differ most.
     slopes = longest_axis(part.positions(fit.groups[0]), weights)
     start = np.append(np.log(weights @ part.statistics + 1), slopes / np.abs(slopes).max())
-    return bool(_greatest_likelihood(part, weights, start) > to_beat)
+    return _likelihood_reaches(to_beat, part, weights, start)
 
 
-def _greatest_likelihood(part: Independent, weights: Floats, start: Floats) -> float:
+def _likelihood_reaches(to_beat: float, part: Categories, weights: Floats, start: Floats) -> bool:
     nodes, masses = np.polynomial.hermite_e.hermegauss(_NODES)
     design, log_mass = np.column_stack([np.ones(_NODES), nodes]), np.log(masses / masses.sum())
     levels, n = part.first_family.levels, weights.sum()
@@ -67,10 +67,18 @@ def _greatest_likelihood(part: Independent, weights: Floats, start: Floats) -> f
     def loss(parameters: Floats) -> tuple[float, Floats]:
         logits = design @ parameters.reshape(2, -1)
         log_p = logits - np.log(of_item(np.exp(logits)))
-        joint = log_p @ part.statistics.T + log_mass[:, None]
-        counts = (softmax(joint, axis=0) * weights) @ part.statistics
+        joint = (part.statistics @ log_p.T).T + log_mass[:, None]
+        greatest = joint.max(axis=0)
+        shares = np.exp(joint - greatest)
+        total = shares.sum(axis=0)
+        counts = (shares * (weights / total)) @ part.statistics
         gradient = design.T @ (counts - of_item(counts) * np.exp(log_p))
-        return -logsumexp(joint, axis=0) @ weights / n, -gradient.ravel() / n
+        return -(greatest + np.log(total)) @ weights / n, -gradient.ravel() / n
 
     bound = np.full(len(start), _LARGEST_LOGIT)
-    return -n * loss(descend(loss, start, -bound, bound, _NEGLIGIBLE / n))[0]
+    for enough in _SMALL_GAINS:
+        start = descend(loss, start, -bound, bound, enough / n)
+        lacking = to_beat + n * loss(start)[0]
+        if not 0 < lacking < _STEPS_TO_COME * enough:
+            break
+    return bool(lacking < 0)

@@ -47,7 +47,7 @@ def hierarchy(fit: Fit) -> Iterator[Level]:
         for each in (*sums, sizes):
             each[g] += each[h]
         unions[h], unions[:, h] = -np.inf, -np.inf
-        others = np.flatnonzero(np.isfinite(unions[g]) | np.isfinite(unions[:, g]))
+        others = np.flatnonzero(np.isfinite(np.maximum(unions[g], unions[:, g])))
         if len(others):
             pairs = np.minimum(g, others), np.maximum(g, others)
             unions[pairs] = union_terms(*pairs)

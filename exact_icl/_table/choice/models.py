@@ -9,10 +9,11 @@ from ..._support.progress import Report
 from ..columns.features import Feature
 from ..criterion.fit import Fit
 from ..criterion.model import CLEAR_GAIN, Model
-from ..criterion.start import first_fit, shared_evidence
+from ..criterion.start import carried_over, first_fit, shared_evidence
 from . import changes
 from .changes import Change, Scope
 from .climbing import settled
+from .parents import dependences
 from .partitions import (
     FEW_GROUPS,
     Answer,
@@ -20,6 +21,7 @@ from .partitions import (
     best_partition,
     first_partition,
     kept_by_the_evidence,
+    n_pieces,
     with_more_groups,
     with_tiny_groups,
 )
@@ -38,33 +40,53 @@ def choose(plainest: Model, scope: Scope, task: Task, report: Report) -> Answer:
     """Return the best model that is found, with its groups."""
     # The last cut looks for small groups of outliers, which matter only once the model is chosen.
     few = task._replace(most=min(task.most, max(task.least, FEW_GROUPS)), cuts=task.cuts[:-1])
-    best = _first_answer(plainest, scope, few)
+    report("Looking for groups")
+    best = first = _first_answer(plainest, scope, few)
 
-    report("Comparing models")
-    best, others = _improved(best, changes.BOLD, scope, few)
-    best, _ = _improved(best, [changes.transform], scope, few._replace(cuts=()))
+    if scope.options.dependence is not False:
+        one_group = np.ones((1, len(plainest.rows.weights)))
+        scope = scope._replace(dependences=dependences(best.whole.model, one_group))
+    best, others = _improved(best, changes.BOLD, scope, few, report=report)
+    tried: set[Hashable] = set()
+    best, _ = _improved(best, [changes.transform], scope, few._replace(cuts=()), tried, report)
 
-    report("Looking for more groups")
+    report(_status("Looking for more groups", best))
     # A close rival that ran out of groups was not judged fairly, so it may grow too.
     close = [
         each for each in others if each.shared.k == few.most and each.score > best.score - _SLACK
     ]
     for start in [best, *sorted(close, key=lambda each: each.score)[-1:]]:
-        whole = with_tiny_groups(best_partition(start.whole, task), task)
-        best = _better(best, kept_by_the_evidence(whole, task))
+        rest = _still_to_try(task, few, first) if start is first else task
+        whole = with_tiny_groups(best_partition(start.whole, rest), task)
+        if whole is not start.whole:
+            best = _better(best, kept_by_the_evidence(whole, task))
     best = grown = with_more_groups(best, few)
 
     enough = max(CLEAR_GAIN, _SETTLED * len(plainest.features) * plainest.rows.weights.sum())
-    tried: set[Hashable] = set()
     while True:
-        report(f"Refining the model: K = {best.shared.k}, ICL = {best.whole.value:.2f}")
         before = best
-        best, _ = _improved(best, changes.FINE, scope, task._replace(cuts=()), tried)
+        best, _ = _improved(best, changes.FINE, scope, task._replace(cuts=()), tried, report)
         if best.score < before.score + enough:
             break
-    if best is not grown:
+    if best.score > grown.score + CLEAR_GAIN:
         best = with_more_groups(best, few)
     return best if task.least > 1 else _or_one_group(best, plainest, scope)
+
+
+def _status(stage: str, best: Answer) -> str:
+    return f"{stage}: K = {best.shared.k}, ICL = {best.whole.value:.2f}"
+
+
+def _name(propose: Proposal) -> str:
+    return propose.__name__.replace("_", " ")
+
+
+def _still_to_try(task: Task, few: Task, first: Answer) -> Task:
+    """Leave out the cuts that found the first answer, if they would only make the same pieces."""
+    same_pieces = n_pieces(first.whole, task.most) == n_pieces(first.whole, few.most)
+    if same_pieces and first.wanted == first.whole.k < few.most:
+        return task._replace(cuts=task.cuts[len(few.cuts) :])
+    return task
 
 
 def _first_answer(plainest: Model, scope: Scope, task: Task) -> Answer:
@@ -83,15 +105,18 @@ def _improved(
     scope: Scope,
     task: Task,
     tried: set[Hashable] | None = None,
+    report: Report | None = None,
 ) -> tuple[Answer, list[Answer]]:
     """Try each change once. Return the best answer, and the others that were found."""
     tried, answers = set() if tried is None else tried, [best]
     for propose in proposals:
         for change in propose(best, scope):
-            tried.add(_key(best.whole.model))
-            if _key(change.model) in tried:
+            key = _key(change.model, best)
+            if key in tried or key == _key(best.whole.model, best):
                 continue
-            tried.add(_key(change.model))
+            tried.add(key)
+            if report is not None:
+                report(_status(f"Trying a change of model ({_name(propose)})", best))
             if (found := _tried(change, best, scope, task)) is not None:
                 answers.append(found)
                 best = _better(best, found)
@@ -101,14 +126,20 @@ def _improved(
 def _tried(change: Change, best: Answer, scope: Scope, task: Task) -> Answer | None:
     """Search under a changed model, unless it is hopeless. Only a bold change has cuts."""
     is_bold, to_beat = bool(task.cuts), best.whole.score - _SLACK
-    labels = best.whole.labels if change.labels is None else change.labels
-    fit = first_fit(change.model, labels, best.whole.freedom)
+    if change.labels is None:
+        fit = carried_over(best.whole, change.model)
+    else:
+        fit = first_fit(change.model, change.labels, best.whole.freedom)
     if not is_bold and fit.score < to_beat:
         return None
-    fit = first_partition(fit)
+    fit = first_partition(fit) if is_bold else settled(fit)
     if fit.score < to_beat - _BOLD_SLACK * fit.sizes.sum():
         return None
-    found = kept_by_the_evidence(best_partition(fit, task), task)
+    for cut in task.cuts:
+        before, fit = fit, best_partition(fit, task._replace(cuts=[cut]))
+        if fit.k > 1 and fit.value < before.value + CLEAR_GAIN:
+            break  # the groups suit this model too, so other ways of cutting can wait
+    found = kept_by_the_evidence(fit, task)
     if is_bold and change.model.heavy_tails and found.score > best.score - _SLACK:
         # Heavy tails were only a way in, and may not be worth their cost.
         found, _ = _improved(found, [changes.light_tails], scope, task._replace(cuts=()))
@@ -143,8 +174,13 @@ def _categories(answer: Answer) -> list[Feature]:
     return [feature for feature in answer.whole.model.features if feature.block == "categories"]
 
 
-def _key(model: Model) -> Hashable:
-    return model.features, model.background, model.heavy_tails, model.directions is None
+def _key(model: Model, best: Answer) -> Hashable:
+    """Identify a change by what it alters, and by the number of groups that it was tried with."""
+    before = best.whole.model
+    flags = [
+        (each.background, each.heavy_tails, each.directions is None) for each in (before, model)
+    ]
+    return frozenset(model.features) ^ frozenset(before.features), frozenset(flags), best.whole.k
 
 
 def _as_asked(model: Model, scope: Scope) -> Model:
@@ -176,9 +212,10 @@ def _or_one_group(best: Answer, plainest: Model, scope: Scope) -> Answer:
         return Answer(fit, fit, best.wanted if is_one_group else 1)
 
     one = as_one_group(replace(model, background=bool(scope.options.background)))
-    for change in changes.unskew(one, scope):
-        if change.model.features != model.features:
-            one = _better(one, as_one_group(change.model))
+    if one.score > best.score - _SLACK - _BOLD_SLACK * model.rows.weights.sum():
+        for change in changes.unskew(one, scope):
+            if change.model.features != model.features:
+                one = _better(one, as_one_group(change.model))
     if is_one_group or evidence_of_no_groups(plainest) > best.score:
         return one
     return _better(best, one)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..criterion.fit import Fit, joined, labelled, learned, log_joint, own_groups, scored, shares_of
+from ..criterion.fit import Fit, joined, labelled, learned, own_groups, scored
 from ..criterion.model import CLEAR_GAIN
-from ..criterion.start import has_hidden_values
 from .climbing import climbed, loosened, settled
 from .cuts import Cut, across_its_length, cut_up, in_half
 from .merging import hierarchy
@@ -26,8 +25,9 @@ _FEWEST_PIECES, _MOST_PIECES, _ROWS_PER_COLUMN = 12, 64, 8
 _ROWS_PER_PIECE, _PIECE_STEPS = 4, 2
 # With this many pieces to a group, they are far narrower than it is.
 _FAR_MORE = 3
-# So few rows fall in tight clumps by chance. Hyperparameters that are learned on those suit no
-# coarser level, so each level learns its own, which is cheap here.
+# Learning its own hyperparameters seldom gains a level of the hierarchy more than this,
+_CLOSE = 2 * CLEAR_GAIN
+# except on so few rows, which fall in tight clumps by chance.
 _FEW_ROWS = 100
 # In more columns than this, groups that are far apart gain from any cut between them.
 _FEW_COLUMNS = 5
@@ -53,6 +53,7 @@ class Answer(NamedTuple):
     whole: Fit  # each row in one group, for the ICL
     shared: Fit  # rows shared out, for the evidence
     wanted: int  # the number of groups that the ICL alone wanted
+    is_full: bool = False  # whether one more overlapping group was tried, in vain
 
     @property
     def n_strays(self) -> int:
@@ -77,7 +78,7 @@ def best_partition(fit: Fit, task: Task) -> Fit:
 
 def first_partition(fit: Fit) -> Fit:
     """Climb from labels that another model found, and merge the groups that this one can spare."""
-    if has_hidden_values(fit.model):
+    if fit.model.has_hidden_values:
         fit = _pruned(climbed(fit, fractional=False), False, 1)
     return settled(fit)
 
@@ -106,34 +107,39 @@ def with_more_groups(answer: Answer, task: Task) -> Answer:
     On categories alone the ICL sets no limit, as every pattern of answers can be a group. The
     evidence then decides by itself, and must rise clearly.
     """
+    if answer.is_full:
+        return answer
     categories_alone = all(block[0].block == "categories" for block in answer.whole.model.blocks)
     while answer.shared.k < min(task.most, len(answer.shared.labels) / _ROWS_PER_PIECE):
         to_beat = answer.shared.value + (CLEAR_GAIN if categories_alone else 0)
-        shared = grown(answer.shared, task.cuts, to_beat)
-        if shared.value <= to_beat:
+        trials = _with_one_more(answer.shared, task.cuts, to_beat)
+        for shared in (trial for trial in trials if trial.value > to_beat):
+            whole = settled(labelled(shared, shared.labels), least=shared.k)
+            if categories_alone or whole.value > answer.whole.value:
+                answer = Answer(whole, shared, max(answer.wanted, shared.k))
+                break
+        else:
             break
-        whole = settled(labelled(shared, shared.labels), least=shared.k)
-        if whole.value <= answer.whole.value and not categories_alone:
-            break
-        answer = Answer(whole, shared, max(answer.wanted, shared.k))
-    return answer
+    return answer._replace(is_full=True)
 
 
 def grown(fit: Fit, cuts: Sequence[Cut], to_beat: float = -np.inf) -> Fit:
     """Add one group, wherever the evidence gains most. The groups may overlap."""
+    return next(iter(_with_one_more(fit, cuts, to_beat)), fit)
+
+
+def _with_one_more(fit: Fit, cuts: Sequence[Cut], to_beat: float) -> list[Fit]:
+    """Return the ways that are found to add a group, with the best first."""
     starts = list(splits(fit, cuts))
     if not starts and fit.sizes[-1]:  # the background has left the groups too few rows to divide
-        return next(splits(labelled(fit, np.maximum(fit.labels, 0)), cuts), fit)
+        return list(islice(splits(labelled(fit, np.maximum(fit.labels, 0)), cuts), 1))
     if fit.k == 1 and starts:
         # One group's hyperparameters, or a poor split's, would draw the two groups together.
         best = max(map(learned, starts), key=lambda start: (-_strays(start).sum(), start.value))
         starts = [with_families_of(best, start) for start in starts]
     trials = [climbed(loosened(start), True, least=start.k, to_beat=to_beat) for start in starts]
-    return max(
-        [t for t in trials if t.value > -np.inf] or starts,
-        key=lambda trial: (-_strays(trial).sum(), trial.value),
-        default=fit,
-    )
+    found = [trial for trial in trials if trial.value > -np.inf] or starts
+    return sorted(found, key=lambda trial: (_strays(trial).sum(), -trial.value))
 
 
 def splits(fit: Fit, cuts: Sequence[Cut]) -> Iterator[Fit]:
@@ -155,11 +161,11 @@ def with_families_of(source: Fit, fit: Fit) -> Fit:
     """Return ``fit`` under the hyperparameters of ``source``."""
     pairs = zip(fit.groups, source.groups, strict=True)
     groups = tuple(theirs._replace(sums=ours.sums) for ours, theirs in pairs)
-    return scored(fit._replace(groups=groups))
+    return scored(fit._replace(groups=groups, is_learned=False))
 
 
-def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
-    """Cut the groups into pieces, and merge those again."""
+def n_pieces(fit: Fit, most: int) -> int:
+    """Return how many pieces to cut the groups into, in a search for up to ``most`` groups."""
     n, count = len(fit.labels), max(2 * fit.k, _FEWEST_PIECES)
     if most > FEW_GROUPS:
         if _width(fit) <= _FEW_COLUMNS:
@@ -167,7 +173,12 @@ def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
             count = 2 * (fit.k - 1) + _FEWEST_PIECES
         count = max(count, int(min(np.sqrt(n), n / (_ROWS_PER_COLUMN * _width(fit)), _MOST_PIECES)))
     room = int(np.ceil(fit.sizes.sum() / _ROWS_PER_PIECE))
-    pieces = pieces_of(fit, cut, min(count, max(fit.k + 1, room)))
+    return min(count, max(fit.k + 1, room))
+
+
+def _regrouped(fit: Fit, cut: Cut, most: int) -> Fit:
+    """Cut the groups into pieces, and merge those again."""
+    pieces = pieces_of(fit, cut, n_pieces(fit, most))
     if fit.k == 1 or pieces.k > _FAR_MORE * fit.k:
         # The groups' hyperparameters would hold such pieces together.
         pieces = learned(pieces)
@@ -189,10 +200,15 @@ def _merged(pieces: Fit, fit: Fit, most: int) -> Fit:
     """Let the pieces of ``fit`` take shape, and keep the best level of their hierarchy."""
     pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
     allowed = [level for level in hierarchy(pieces) if level.into.max() < most]
-    merged = joined(pieces, max(allowed, key=lambda level: level.gain).into)
-    if fit.sizes.sum() <= _FEW_ROWS:
-        coarser = [joined(pieces, level.into) for level in allowed if level.into.max() < merged.k]
-        merged = max(map(learned, coarser), key=lambda level: level.value)
+    best = max(range(len(allowed)), key=lambda i: allowed[i].gain)
+    # The pieces' hyperparameters count against coarser levels, so close rivals learn their own.
+    slack = np.inf if fit.sizes.sum() <= _FEW_ROWS else _CLOSE
+    rivals = [
+        joined(pieces, each.into)
+        for each in allowed[best:]
+        if each.gain > allowed[best].gain - slack
+    ]
+    merged = max(map(learned, rivals), key=lambda level: level.value) if rivals[1:] else rivals[0]
     if np.array_equal(merged.labels, fit.labels):
         return fit
     return settled(_thawed(merged, fit), to_beat=fit.value if fit.k <= most else -np.inf)
@@ -239,20 +255,9 @@ def _pruned(fit: Fit, fractional: bool, least: int) -> Fit:
             fit = fewer
         elif count > 1:
             many_at_once = False
-        elif fractional and (fewer := _without_one_group(fit, least)).value > fit.value:
-            fit = fewer
         else:
             break
     return fit
-
-
-def _without_one_group(fit: Fit, least: int) -> Fit:
-    """Dissolve the group that the others could best stand in for, as they can for a halo."""
-    shares, rows = shares_of(log_joint(fit, fit.model, fit.near))[:-1], fit.model.rows
-    loss = -np.log1p(-shares * (1 - np.finfo(float).eps)) @ rows.weights
-    g = rows.n_classes + loss[rows.n_classes :].argmin()
-    into = np.where(np.arange(fit.k) == g, -1, np.arange(fit.k) - (np.arange(fit.k) > g))
-    return climbed(loosened(joined(fit, into)), True, least=least, to_beat=fit.value)
 
 
 def _strays(fit: Fit) -> np.ndarray:

@@ -8,6 +8,7 @@ from scipy.special import gammaln
 
 from ..._support.arrays import Bools, Floats
 from ..columns.features import Feature
+from ..criterion.categories import Categories
 from ..criterion.cells import n_tables
 from ..criterion.correlated import Correlated, evidence_given_the_rest
 from ..criterion.groups import Groups
@@ -22,7 +23,7 @@ def with_relevance(model: Model, member: Floats, given: Mapping[int, bool]) -> t
     gains: dict[Feature, float] = {}
     uniform: set[Feature] = set()
     for part in replace(model, features=features).parts:
-        if isinstance(part, Independent):
+        if not isinstance(part, Correlated):
             found = _independent_gains(part, member)
         elif model.directions is not None:  # every column has a part in the directions
             found = np.full(len(part.features), member.sum())
@@ -42,7 +43,7 @@ def with_relevance(model: Model, member: Floats, given: Mapping[int, bool]) -> t
     return tuple(result) if any(f.relevant for f in result) else model.features
 
 
-def _independent_gains(part: Independent, member: Floats) -> Floats:
+def _independent_gains(part: Independent | Categories, member: Floats) -> Floats:
     tables = np.array([n_tables(feature) for feature in part.features])
 
     def by_feature(sums: Floats) -> Floats:
@@ -50,7 +51,7 @@ def _independent_gains(part: Independent, member: Floats) -> Floats:
         by_column = family.log_evidence_by_column(sums).sum(axis=0)
         return np.add.reduceat(by_column, np.cumsum(tables) - tables)
 
-    sums = member @ part.statistics
+    sums = part.summed(member, None)[0]
     alone = by_feature(sums.sum(axis=0, keepdims=True))
     if part.features[0].kind == "numbers":
         alone = or_uniform(alone, sums.sum(axis=0), part.features)
@@ -64,7 +65,7 @@ def _correlated_gains(part: Correlated, member: Floats) -> tuple[Floats, Bools]:
     which numbers are better taken as uniform than as a regression on the others.
     """
     groups = part.learned(Groups(part.first_family, part.summed(member, None)[0]))
-    groups = groups._replace(sums=part.summed(member, groups)[0])
+    groups = groups._replace(sums=part.summed(member, part.guide(groups, member > 0))[0])
     whole = part.learned(Groups(groups.family, groups.sums.sum(axis=0, keepdims=True)))
     plain = np.array([not f.has_open_cells for f in part.features])
     plain &= ~np.isnan(part.cells.x).any(axis=0)

@@ -10,7 +10,9 @@ from ..._support.progress import status_line
 from ..columns.options import Options
 from ..columns.rows import Rows, sample
 from ..columns.survey import Survey
+from ..criterion.cells import n_tables
 from ..criterion.fit import BACKGROUND, Fit, em_step, joined, labelled, log_joint
+from ..criterion.groups import MOST_HELD
 from ..criterion.mixture import Mixture, mixture_of
 from ..criterion.model import CLEAR_GAIN, FEWEST_SEARCHED, Model
 from ..criterion.start import shared_evidence
@@ -77,7 +79,7 @@ def solve(survey: Survey, request: Request, run: tuple[int, int]) -> Solution:
         overlapping = None
         if fit.k == 1:
             overlapping = overlapping_groups(fit, task, evidence_of_no_groups(plainest))
-        report("Assigning all the rows")
+        report(f"Assigning all the rows: K = {fit.k}")
         if len(some) < len(rows.weights):
             fit = _with_small_groups(on_rows(fit, rows, some), task)
         fit = _converged(fit, task)
@@ -160,7 +162,9 @@ def _converged(fit: Fit, task: Task) -> Fit:
 
 def _likeliest(mixture: Mixture, fit: Fit) -> Ints:
     """Label the rows as new rows would be labelled, unless that would leave a group empty."""
-    batches = (batch.rows.values for batch, _ in fit.model.batches())
+    rows, width = fit.model.rows, sum(2 + n_tables(feature) for feature in fit.model.features)
+    step = max(FEWEST_SEARCHED, MOST_HELD // width)
+    batches = (rows.take(slice(i, i + step)).values for i in range(0, len(rows.known), step))
     labels = np.concatenate([mixture.log_joint(values).argmax(axis=0) for values in batches])
     labels = np.where(labels == fit.k, BACKGROUND, labels)
     known = fit.model.rows.known

@@ -116,15 +116,17 @@ def discrete_cells(features: Sequence[Feature], values: Values) -> Floats:
         if feature.kind == "counts":
             columns.append(ordinary(feature, values[feature.column]))
             continue
-        codes = codes_of(feature, values[feature.column])
-        for earlier in feature.earlier_dummies:
-            codes = np.where(values[earlier] == 1, np.nan, codes)
-        if feature.parents:
-            context = context_of(feature, values)
-            columns += [np.where(context == c, codes, np.nan) for c in range(n_tables(feature))]
-        else:
-            columns.append(codes)
+        codes, context = levels_in_context(feature, values)
+        columns += [np.where(context == c, codes, np.nan) for c in range(n_tables(feature))]
     return np.array(columns).T
+
+
+def levels_in_context(feature: Feature, values: Values) -> tuple[Floats, Ints]:
+    """Return a category's codes, and the table that each is counted in."""
+    codes = codes_of(feature, values[feature.column])
+    for earlier in feature.earlier_dummies:
+        codes = np.where(values[earlier] == 1, np.nan, codes)
+    return codes, context_of(feature, values) if feature.parents else np.zeros(len(codes), np.intp)
 
 
 def n_tables(feature: Feature) -> int:

@@ -23,6 +23,8 @@ BACKGROUND = -1
 _NEGLIGIBLE = 1e-5
 # A row is not tried again in a group that fitted it worse than its best by this much.
 _OUT_OF_REACH = 20.0
+# Added to a share, so that one of 0 has a logarithm.
+_TINY = np.finfo(float).tiny
 
 
 class Fit(NamedTuple):
@@ -36,6 +38,7 @@ class Fit(NamedTuple):
     shared: float = 0.0  # the last of those
     value: float = -np.inf  # the ICL, or the bound on the evidence
     near: Bools | None = None  # (K, n): the groups that each row might yet join, if that is known
+    is_learned: bool = False  # whether the hyperparameters are the best for these very sums
 
     @property
     def k(self) -> int:
@@ -62,27 +65,50 @@ def scored(fit: Fit) -> Fit:
 def labelled(fit: Fit, labels: Ints, guided: bool = True) -> Fit:
     """Put each row wholly in a group. If ``guided``, the fit's own groups guess what is hidden."""
     k = fit.k if guided else int(labels.max()) + 1
-    each = ((batch, indicators(labels[rows], k)) for batch, rows in fit.model.batches())
-    return _summed(fit, each, guided)._replace(near=fit.near if guided else None)
+
+    def given_out() -> Iterator[_Shared]:
+        for batch, rows in fit.model.batches():
+            member, guides = (
+                indicators(labels[rows], k, batch.rows.weights),
+                [None] * len(fit.groups),
+            )
+            if guided and fit.model.has_hidden_values:
+                guides = _guides(fit, batch, member[:-1] > 0)
+            yield _Shared(batch, guides, member, labels[rows])
+
+    return _summed(fit, given_out())._replace(near=fit.near if guided else None)
 
 
 def em_step(fit: Fit, fractional: bool) -> Fit:
     """Give each row to its best group, or share it among them, and sum the groups again."""
     near = []
 
-    def shared_out() -> Iterator[tuple[Model, Floats]]:
+    def shared_out() -> Iterator[_Shared]:
         for batch, rows in fit.model.batches():
-            joint = log_joint(fit, batch, None if fit.near is None else fit.near[:, rows])
-            near.append(joint[:-1] >= joint.max(axis=0) - _OUT_OF_REACH)
-            yield batch, shares_of(joint) if fractional else indicators(joint.argmax(axis=0), fit.k)
+            guides = _guides(fit, batch, None if fit.near is None else fit.near[:, rows])
+            joint, weights = _log_joint(fit, batch, guides), batch.rows.weights
+            if fit.model.has_hidden_numbers or fit.model.frozen_parts:  # or it would go unused
+                near.append(joint[:-1] >= joint.max(axis=0) - _OUT_OF_REACH)
+            labels = joint.argmax(axis=0)
+            if fractional:
+                shares = shares_of(joint)
+                member = shares * weights
+                entropy = -float(np.vdot(member, np.log(shares + _TINY)))
+                yield _Shared(batch, guides, member, labels, entropy)
+            else:
+                yield _Shared(batch, guides, indicators(labels, fit.k, weights), labels)
 
-    return _summed(fit, shared_out(), guided=True)._replace(near=np.hstack(near))
+    after = _summed(fit, shared_out())
+    return after._replace(near=np.hstack(near)) if near else after
 
 
 def learned(fit: Fit) -> Fit:
     """Choose the hyperparameters that maximise the evidence of the groups."""
+    if fit.is_learned:
+        return fit
     pairs = zip(fit.model.template, fit.groups, strict=True)
-    return scored(fit._replace(groups=tuple(part.learned(groups) for part, groups in pairs)))
+    fit = fit._replace(groups=tuple(part.learned(groups) for part, groups in pairs))
+    return scored(fit)._replace(is_learned=True)
 
 
 def with_best_tails(fit: Fit) -> Fit:
@@ -101,11 +127,24 @@ def own_groups(fit: Fit) -> Bools:
 
 def log_joint(fit: Fit, batch: Model, near: Bools | None = None) -> Floats:
     """Return the log density of each row with each label, of shape (K + 1, n), up to a constant."""
+    return _log_joint(fit, batch, _guides(fit, batch, near))
+
+
+def _guides(fit: Fit, batch: Model, wanted: Bools | None) -> list[Any]:
+    return [
+        part.guide(groups, wanted) for part, groups in zip(batch.parts, fit.groups, strict=True)
+    ]
+
+
+def _log_joint(fit: Fit, batch: Model, guides: list[Any]) -> Floats:
     known = batch.rows.known
-    joint = np.tile(np.log(ALPHA + fit.sizes)[:, None], len(known))
-    for part, groups in zip(batch.parts, fit.groups, strict=True):
-        joint[:-1] += part.log_density(groups, near)
-        joint[-1] += part.log_background(groups.family) if fit.model.background else -np.inf
+    joint = np.log(ALPHA + fit.sizes)[:, None].repeat(len(known), axis=1)
+    for part, groups, guide in zip(batch.parts, fit.groups, guides, strict=True):
+        joint[:-1] += part.log_density(guide)
+        if fit.model.background:
+            joint[-1] += part.log_background(groups.family)
+    if not fit.model.background:
+        joint[-1] = -np.inf
     if known.max() >= 0:
         joint[(known >= 0) & (known != np.arange(len(joint))[:, None])] = -np.inf
     return joint
@@ -113,32 +152,40 @@ def log_joint(fit: Fit, batch: Model, near: Bools | None = None) -> Floats:
 
 def shares_of(joint: Floats) -> Floats:
     """Share each row out in proportion to its joint densities."""
-    shares = np.exp(joint - joint.max(axis=0))
-    shares[shares < _NEGLIGIBLE] = 0
+    # Exponentials that underflow are slow.
+    shares = np.exp(np.maximum(joint - joint.max(axis=0), -_OUT_OF_REACH))
+    shares *= shares >= _NEGLIGIBLE
     return shares / shares.sum(axis=0)
 
 
-def indicators(labels: Ints, k: int) -> Floats:
+def indicators(labels: Ints, k: int, weights: Any = 1.0) -> Floats:
     member = np.zeros((k + 1, len(labels)))
-    member[labels, np.arange(len(labels))] = 1
+    member[labels, np.arange(len(labels))] = weights
     return member
 
 
-def _summed(fit: Fit, batches: Iterable[tuple[Model, Floats]], guided: bool) -> Fit:
-    """Sum the rows into groups, given each batch with its shares, of shape (K + 1, m)."""
+class _Shared(NamedTuple):
+    """A batch of m rows, given out to the groups."""
+
+    batch: Model
+    guides: list[Any]  # for each part, or None where nothing is to be guessed
+    member: Floats  # (K + 1, m): the weight of each row in each group
+    labels: Ints  # (m,)
+    entropy: float = 0.0
+
+
+def _summed(fit: Fit, batches: Iterable[_Shared]) -> Fit:
+    """Sum the rows into groups, and score them."""
     sums: list[Any] = [0.0] * len(fit.groups)
     sizes, terms, labels = np.zeros(1), fit.shared, []
-    for batch, shares in batches:
-        weights = batch.rows.weights
-        member = shares * weights
+    for batch, guides, member, likeliest, entropy in batches:
         sizes = sizes + member.sum(axis=1)
-        labels.append(shares.argmax(axis=0))
-        divided = (shares > 0) & (shares < 1)
-        terms -= float(member[divided] @ np.log(shares[divided]))  # their entropy
+        labels.append(likeliest)
+        terms += entropy + batch.log_jacobian
         for i, (part, groups) in enumerate(zip(batch.parts, fit.groups, strict=True)):
-            of_batch, added = part.summed(member[:-1], groups if guided else None)
+            of_batch, added = part.summed(member[:-1], guides[i])
             sums[i] += of_batch
-            terms += added + np.sum(weights * part.log_jacobian)
+            terms += added
             if fit.model.background:
                 terms += member[-1] @ part.log_background(groups.family)
     z = np.concatenate(labels)
@@ -156,4 +203,4 @@ def joined(fit: Fit, into: Ints) -> Fit:
     groups = tuple(each._replace(sums=onto[:-1, :-1] @ each.sums) for each in fit.groups)
     near = None if fit.near is None or into.min() < 0 else onto[:-1, :-1] @ fit.near > 0
     labels, sizes = np.append(into, BACKGROUND)[fit.labels], onto @ fit.sizes
-    return fit._replace(groups=groups, sizes=sizes, labels=labels, value=-np.inf, near=near)
+    return Fit(fit.model, groups, sizes, labels, fit.other_terms, fit.shared, near=near)

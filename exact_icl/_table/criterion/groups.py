@@ -1,8 +1,8 @@
 """K groups, in one part of the row: its correlated numbers, say, or its categories.
 
 A group is a vector of sums, and the sums of two groups add up to those of their union. The parts,
-``Independent`` and ``Correlated``, hold the cells, and answer the same questions about groups.
-Their argument ``member``, of shape (K, n), holds the weight that each row has in each group.
+``Independent``, ``Categories`` and ``Correlated``, hold the cells, and answer the same questions
+about groups. Their argument ``member``, of shape (K, n), holds each row's weight in each group.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +13,8 @@ from ..._support.arrays import Floats
 
 #: No group is narrower than this share of its column's spread, which floats can still resolve.
 FINEST = 1e-8
+#: More numbers than this are not kept between steps, but worked through in batches.
+MOST_HELD = 2**21
 
 
 class Groups(NamedTuple):

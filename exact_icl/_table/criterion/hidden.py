@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ..._support.arrays import Bools, Floats, Ints, totals
+from ..._support.arrays import Bools, Floats, Ints, close_gaps, totals
 from ...families._arithmetic import CHUNK
 from ...model._conjugate import log_det
 from .tails import LOG_2PI, expected_scale, log_kernel
@@ -25,6 +25,8 @@ from .tails import LOG_2PI, expected_scale, log_kernel
 _ROUNDS = 2
 # An interval further than this from the mean, in deviations, is guessed as if it were this far.
 _FARTHEST = 30.0
+# Nothing counts beyond this. An end further out would underflow, which is slow.
+_NO_MASS = 36.0
 
 
 class Gaps(NamedTuple):
@@ -56,6 +58,16 @@ class Shapes(NamedTuple):
     freedom: Floats  # (K,), all infinite for Gaussians
 
 
+class GapShapes(NamedTuple):
+    """The covariance of gaps given the rest of a row, which depends on group and pattern alone."""
+
+    pairs: Ints  # those of a completion that have a gap
+    kind: Ints  # of each of those pairs, among the D combinations of a group and a pattern
+    group: Ints  # (D,)
+    columns: Ints  # (D, M)
+    covariance: Floats  # (D, M, M)
+
+
 class Completion(NamedTuple):
     """What groups make of rows, for m pairs of a group and a row, in order of group."""
 
@@ -66,7 +78,7 @@ class Completion(NamedTuple):
     distance: Floats  # (m,): the expected squared Mahalanobis distance of the observed cells
     observed: Any  # (m,), or one number for all: the cells that are not gaps
     entropy: Floats  # (m,): of q, less 1/2 for each gap
-    gap_covariance: Floats | None  # (m, M, M), given the rest of the row
+    gaps: GapShapes | None
 
     def by_group(self) -> Iterator[tuple[int, slice]]:
         return _runs(self.group)
@@ -78,8 +90,8 @@ def truncated(low: Floats, high: Floats, mean: Any, sd: Any) -> tuple[Floats, Fl
     a, b = (low - mean) / sd, (high - mean) / sd
     # Reflect the interval into the lower tail, where probabilities keep their digits.
     side = np.where(a > -b, -1.0, 1.0)
-    a, b = np.maximum(np.minimum(a, -b), -2 * _FARTHEST), np.minimum(-a, b)
-    b = np.minimum(b, 2 * _FARTHEST)
+    a, b = np.maximum(np.minimum(a, -b), -_NO_MASS), np.minimum(-a, b)
+    b = np.minimum(b, _NO_MASS)
     mass = np.maximum(ndtr(b) - ndtr(a), np.finfo(float).tiny)
     at_a, at_b = (np.exp(-(end * end + LOG_2PI) / 2) / mass for end in (a, b))
     first, second = at_a - at_b, 1 + a * at_a - b * at_b
@@ -87,14 +99,20 @@ def truncated(low: Floats, high: Floats, mean: Any, sd: Any) -> tuple[Floats, Fl
     return mean + side * sd * first, sd * sd * np.maximum(second - first * first, 0), entropy
 
 
-def log_density(cells: Cells, shapes: Shapes, wanted: Bools | None = None) -> Floats:
+def log_density(
+    cells: Cells,
+    shapes: Shapes,
+    wanted: Bools | None = None,
+    completed: list[Completion] | None = None,
+) -> Floats:
     """Bound the log probability of each row in each group, in an array of shape (K, n).
 
-    With no wide interval it is exact. Any pair that is not ``wanted`` gets −∞.
+    With no wide interval it is exact. Any pair that is not ``wanted`` gets −∞. The pairs
+    are ``completed`` here, unless that has been done.
     """
     k, b = shapes.mean.shape
     density, log_root = np.full((k, len(cells.x)), -np.inf), log_det(shapes.whitener) / 2
-    for found in completions(cells, shapes, wanted):
+    for found in completed or completions(cells, shapes, wanted):
         kernel = log_kernel(found.distance, found.observed, freedom_of(shapes, found.group))
         of_gaps = (b - found.observed) * LOG_2PI / 2
         density[found.group, found.row] = kernel + log_root[found.group] + found.entropy - of_gaps
@@ -112,13 +130,15 @@ def completions(cells: Cells, shapes: Shapes, wanted: Bools | None) -> Iterator[
     """Find q for each pair of a group and a row that is wanted, a few whole groups at a time."""
     if wanted is None:
         wanted = np.ones((len(shapes.mean), len(cells.x)), bool)
-    group, row = np.nonzero(wanted)
-    width = cells.variance.shape[1] + (
-        0 if cells.gaps is None else cells.gaps.columns.shape[1] ** 2
-    )
-    batch = np.cumsum(wanted.sum(axis=1)) * width // CHUNK
+    group, row = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
+    batch = np.cumsum(np.bincount(group)) * numbers_in_a_pair(cells) // CHUNK
     for _, some in _runs(batch[group]):
         yield _complete(cells, shapes, group[some], row[some])
+
+
+def numbers_in_a_pair(cells: Cells) -> int:
+    """Return about how many numbers it takes to complete one row for one group."""
+    return cells.variance.shape[1] + (0 if cells.gaps is None else cells.gaps.columns.shape[1] ** 2)
 
 
 def _complete(cells: Cells, shapes: Shapes, group: Ints, row: Ints) -> Completion:
@@ -130,7 +150,7 @@ def _complete(cells: Cells, shapes: Shapes, group: Ints, row: Ints) -> Completio
         list(_runs(group)),
     )
     precision, b = shapes.whitener @ shapes.whitener.swapaxes(1, 2), offset.shape[1]
-    freedom, observed, covariance = freedom_of(shapes, group), np.array(b), None
+    freedom, observed, gaps = freedom_of(shapes, group), np.array(b), None
     own = np.square(shapes.whitener if cells.axes is None else cells.axes @ shapes.whitener).sum(2)
 
     def distance() -> Floats:
@@ -138,13 +158,12 @@ def _complete(cells: Cells, shapes: Shapes, group: Ints, row: Ints) -> Completio
         return np.einsum("ij,ij->i", whitened, whitened) + _times(variance, own, runs)
 
     def fill_gaps() -> None:
-        if cells.gaps is not None and covariance is not None:
-            columns = cells.gaps.columns[cells.gaps.pattern[row]]
-            _move_gaps(offset, _times(offset, precision, runs), columns, covariance)
+        if gaps is not None:
+            _move_gaps(offset, _times(offset, precision, runs), gaps)
 
     if cells.gaps is not None:
         observed = b - cells.gaps.size[cells.gaps.pattern[row]]
-        covariance, log_det_of_gaps = _gap_covariances(cells.gaps, precision, group, row)
+        gaps = _gap_shapes(cells.gaps, precision, group, row)
         offset[np.isnan(offset)] = 0
         fill_gaps()
     if cells.low is not None and cells.high is not None:
@@ -163,29 +182,30 @@ def _complete(cells: Cells, shapes: Shapes, group: Ints, row: Ints) -> Completio
             offset.ravel()[wide], variance.ravel()[wide], of_cells = moments
             fill_gaps()
         entropy = totals(i, of_cells, len(row))
-    if cells.gaps is not None:
-        entropy = entropy + ((b - observed) * LOG_2PI + log_det_of_gaps) / 2
-    return Completion(group, row, offset, variance, distance(), observed, entropy, covariance)
+    if gaps is not None:
+        entropy += (b - observed) * LOG_2PI / 2
+        entropy[gaps.pairs] += np.linalg.slogdet(gaps.covariance)[1][gaps.kind] / 2
+    return Completion(group, row, offset, variance, distance(), observed, entropy, gaps)
 
 
-def _gap_covariances(
-    gaps: Gaps, precision: Floats, group: Ints, row: Ints
-) -> tuple[Floats, Floats]:
-    """Return the covariance of each pair's gaps given its other cells, and the log determinant."""
+def _gap_shapes(gaps: Gaps, precision: Floats, group: Ints, row: Ints) -> GapShapes:
+    """Invert the part of each precision matrix that belongs to a pattern's gaps."""
     (k, b, _), (n_patterns, most) = precision.shape, gaps.columns.shape
     padded = np.tile(np.eye(b + most), (k, 1, 1))
     padded[:, :b, :b] = precision
-    distinct, place = np.unique(group * n_patterns + gaps.pattern[row], return_inverse=True)
-    g, pattern = np.divmod(distinct, n_patterns)
+    pairs = np.flatnonzero(gaps.size[gaps.pattern[row]])
+    combined = group[pairs] * n_patterns + gaps.pattern[row[pairs]]
+    g, pattern = np.divmod(np.flatnonzero(np.bincount(combined)), n_patterns)
     columns = gaps.columns[pattern]
     of_gaps = padded[g[:, None, None], columns[:, :, None], columns[:, None]]
-    return np.linalg.inv(of_gaps).take(place, axis=0), -np.linalg.slogdet(of_gaps)[1][place]
+    return GapShapes(pairs, close_gaps(combined), g, columns, np.linalg.inv(of_gaps))
 
 
-def _move_gaps(offset: Floats, pull: Floats, columns: Ints, covariance: Floats) -> None:
+def _move_gaps(offset: Floats, pull: Floats, gaps: GapShapes) -> None:
     """Move each gap to its mean given the rest of its row, in place."""
+    columns, covariance = gaps.columns.take(gaps.kind, 0), gaps.covariance.take(gaps.kind, 0)
     real = columns < offset.shape[1]
-    places = (columns + offset.shape[1] * np.arange(len(offset))[:, None])[real]
+    places = (columns + offset.shape[1] * gaps.pairs[:, None])[real]
     of_gaps = np.zeros(columns.shape)
     of_gaps[real] = pull.ravel()[places]
     offset.ravel()[places] -= np.einsum("ijk,ik->ij", covariance, of_gaps)[real]

@@ -61,7 +61,8 @@ class Block(NamedTuple):
         density = hidden.log_density(cells, self.shapes)
         if self.predictors:
             density -= hidden.log_density(self.predictors_alone(cells), self.shapes)
-        return density
+        # Exactly 0, so that rounding cannot break a tie between groups.
+        return np.where(np.isnan(cells.x).all(axis=1), 0, density)
 
     def predictors_alone(self, cells: hidden.Cells) -> hidden.Cells:
         """Return the cells with all but the predictors missing."""

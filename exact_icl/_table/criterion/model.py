@@ -8,21 +8,21 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import gammaln
 
-from ..columns.features import Feature
+from ..columns.features import Feature, ordinary
 from ..columns.rows import Rows
+from .categories import Categories
 from .cells import cells_of, followed_by
 from .correlated import Correlated
 from .directions import Directions, projected
+from .groups import MOST_HELD
 from .independent import Independent
 
-Part: TypeAlias = Independent | Correlated
+Part: TypeAlias = Independent | Categories | Correlated
 
 #: What a model must gain for each departure from the plainest. Odds of 150 to 1, or 5 on this
 #: scale, are very strong evidence (Kass and Raftery, 1995); the hyperparameters and labels were
 #: chosen on the same data, so twice that is asked.
 CLEAR_GAIN = 10.0
-# A table with more statistics than this is worked through in batches, which are not kept.
-_MOST_HELD = 2**21
 #: A batch or a sample has at least this many rows: ten from a group of one row in a hundred.
 FEWEST_SEARCHED = 1_000
 
@@ -50,10 +50,33 @@ class Model:
     def parts(self) -> list[Part]:
         return list(self.frozen_parts) or [self._part(features) for features in self.blocks]
 
+    @cached_property
+    def log_jacobian(self) -> float:
+        """What takes the log density of all the rows to the table's own units."""
+        return float(sum(np.sum(self.rows.weights * part.log_jacobian) for part in self.parts))
+
+    @cached_property
+    def has_hidden_numbers(self) -> bool:
+        """Whether any correlated number is missing, or known only to lie in a wide interval."""
+        if self.frozen_parts or self.directions is not None:
+            return False
+        numbers = [f for f in self.features if f.correlated and f.relevant]
+        return any(
+            f.has_open_cells or np.isnan(ordinary(f, self.rows.values[f.column])).any()
+            for f in numbers
+        )
+
+    @property
+    def has_hidden_values(self) -> bool:
+        """Whether the sums depend on guesses that the groups themselves guide."""
+        return self.heavy_tails or self.has_hidden_numbers
+
     def with_rows(self, rows: Rows) -> "Model":
         return replace(self, rows=rows)
 
     def _part(self, features: Sequence[Feature]) -> Part:
+        if features[0].block == "categories":
+            return Categories.of(features, self.rows.values)
         if not features[0].correlated:
             return Independent.of(features, self.rows.values)
         cells = cells_of(features, self.rows.values)
@@ -75,9 +98,11 @@ class Model:
 
     @cached_property
     def _rows_in_a_batch(self) -> int:
-        # A number needs three sums, and a category more for each combination of its parents.
-        width = sum(3 + len(feature.contexts) for feature in self.features)
-        return max(FEWEST_SEARCHED, _MOST_HELD // width)
+        # A cell needs about three numbers, and each pair of correlated cells one more.
+        width = 3 * len(self.features)
+        correlated = sum(feature.correlated for feature in self.features)
+        width += (correlated if self.directions is None else len(self.directions.spread)) ** 2 // 2
+        return max(FEWEST_SEARCHED, MOST_HELD // width)
 
     @cached_property
     def template(self) -> list[Part]:

@@ -31,17 +31,30 @@ def first_fit(model: Model, labels: Ints, freedom: float = np.inf) -> Fit:
             for part, each in zip(model.template, fit.groups, strict=True)
         )
         fit = fit._replace(groups=tuple(heavy))
-    if has_hidden_values(model):
+    if model.has_hidden_values:
         fit = labelled(learned(fit), labels)
         for _ in range(_ROUNDS):
             fit = labelled(fit, labels)
     return learned(fit)
 
 
-def has_hidden_values(model: Model) -> bool:
-    """Say whether the sums depend on guesses that the groups themselves guide."""
-    hidden = (isinstance(part, Correlated) and part.has_hidden_numbers for part in model.template)
-    return model.heavy_tails or any(hidden)
+def carried_over(fit: Fit, model: Model) -> Fit:
+    """Score a fit's labels under another model, keeping what still holds of its groups."""
+    if (
+        _hidden_part(model) != _hidden_part(fit.model)
+        or model.directions is not fit.model.directions
+    ):
+        return first_fit(model, fit.labels, fit.freedom)
+    kept = dict(zip(fit.model.blocks, fit.groups, strict=True))
+    groups = tuple(
+        kept.get(part.features, Groups(part.first_family, np.empty(0))) for part in model.template
+    )
+    start = fit._replace(model=model, groups=groups, shared=shared_evidence(model), near=None)
+    return learned(labelled(start, fit.labels))
+
+
+def _hidden_part(model: Model) -> tuple[list[Feature], bool]:
+    return [f for f in model.features if f.correlated and f.relevant], model.heavy_tails
 
 
 def shared_fit(model: Model) -> Fit | None:

@@ -27,7 +27,7 @@ def expected_scale(distance: Floats, observed: Any, freedom: Any) -> Floats:
 def log_kernel(distance: Any, observed: Any, freedom: Any) -> Floats:
     """Return the log density of a standard Student-t, or of a Gaussian if f is infinite."""
     if np.all(freedom == np.inf):
-        return -distance / 2 - observed * LOG_2PI / 2
+        return (distance + observed * LOG_2PI) / -2
     shape = (freedom + observed) / 2
     constant = gammaln(shape) - gammaln(freedom / 2) - observed / 2 * np.log(np.pi * freedom)
     return constant - shape * np.log1p(distance / freedom)
