@@ -14,7 +14,7 @@ from .._support.json_fields import Field
 from ..model._conjugate import FRAGILE
 from ._arithmetic import Arithmetic, chunks
 from ._family import Family, log_uniform, positive, with_gaps
-from ._optimise import Scales, best_scales
+from ._optimise import ENOUGH_TO_COMPARE, Scales, best_scales
 from ._ridgeline import along_axes
 from ._saving import MOST_ROWS, POSITIVE, WEIGHT, as_json
 
@@ -75,12 +75,15 @@ class Diagonal(Family):
         return self._by_column(sums).sum(axis=-1)
 
     def learn(self, x: Floats, z: Ints) -> Self:
-        return self.learn_from_sums(self.arithmetic(x).totals(z)[:, 1:])
+        return self._learned(self.arithmetic(x).totals(z)[:, 1:])
 
     def positions(self, x: Floats) -> Floats:
         return self._cells(x)[1] * np.sqrt(self.nu / self.xi)
 
     def learn_from_sums(self, sums: Floats) -> Self:
+        return self._learned(sums, ENOUGH_TO_COMPARE)
+
+    def _learned(self, sums: Floats, enough: float = 0.0) -> Self:
         def evaluate(scales: Scales) -> tuple[float, Scales]:
             (n, mean, xi_g), (tau, nu, xi) = self._posterior(sums, scales), scales
             by_tau = n / (tau + n) - (nu + n) * tau * mean**2 / xi_g
@@ -90,9 +93,8 @@ class Diagonal(Family):
             return self._by_column(sums, scales).sum(), gradient
 
         n = int(self._posterior(sums)[0].sum(axis=0).max())
-        return self._with(
-            best_scales(evaluate, Scales(self.tau, self.nu, self.xi), 1, n, len(sums), self.step)
-        )
+        start = Scales(self.tau, self.nu, self.xi)
+        return self._with(best_scales(evaluate, start, 1, n, len(sums), self.step, enough))
 
     def arithmetic(self, x: Floats, careful: bool = True) -> Arithmetic:
         return _Cells(self, x, careful)

@@ -16,7 +16,7 @@ from ._arithmetic import Arithmetic
 from ._family import Family, log_uniform, positive
 from ._gaps import Guide, fill_gaps
 from ._gaussian_arithmetic import BySize, Products, Roots, products_fit, quick_root
-from ._optimise import Scales, best_scales
+from ._optimise import ENOUGH_TO_COMPARE, Scales, best_scales
 from ._ridgeline import along_axes
 from ._saving import MOST_ROWS, WEIGHT, as_json
 
@@ -99,7 +99,7 @@ class Gaussian(Family):
     # triangular root of its scatter.
 
     def learn_from_sums(self, sums: Floats) -> Self:
-        return self._learned(*self._roots().unpacked(sums))
+        return self._learned(*self._roots().unpacked(sums), ENOUGH_TO_COMPARE)
 
     def log_evidence_by_group(self, sums: Floats) -> Floats:
         return self._roots().evidence(sums)
@@ -181,7 +181,7 @@ class Gaussian(Family):
         leaving = -1 / student.shrink(fewer), student.step(fewer)
         return BySize(evidence, (student.nu + size) / 2, *joining, *leaving)
 
-    def _learned(self, size: Floats, shift: Floats, root: Floats) -> Self:
+    def _learned(self, size: Floats, shift: Floats, root: Floats, enough: float = 0.0) -> Self:
         """Learn from each group's size, its mean less μ, and a root of its scatter."""
         prior, b, s = self.prior, self.prior.b, np.arange(self.prior.b)
         stack = np.concatenate([np.zeros((len(size), 1 + b, b)), root], axis=1)
@@ -201,7 +201,9 @@ class Gaussian(Family):
             return value, Scales(by_tau.sum() / 2, by_nu.sum() / 2, by_xi.sum(axis=0) / 2)
 
         start = Scales(prior.tau, prior.nu, np.diag(prior.xi))
-        tau, nu, xi = best_scales(evaluate, start, b, round(size.sum()), len(size), self.step)
+        tau, nu, xi = best_scales(
+            evaluate, start, b, round(size.sum()), len(size), self.step, enough
+        )
         return type(self)(Prior(prior.alpha, tau, prior.mu, nu, np.diag(xi)), step=self.step)
 
 

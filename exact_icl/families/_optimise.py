@@ -27,6 +27,8 @@ _LOG_STRENGTHS = np.log(np.geomspace(*_STRENGTH_BOUNDS, 25))
 _ANY_SCALE = (1e-60, 1e60)
 # A gain in log evidence too small to go on optimising for, for each entry of a covariance.
 _NEGLIGIBLE = 1e-4
+#: Models are learned hundreds of times to be compared, and differ by far more than this.
+ENOUGH_TO_COMPARE = 0.01
 
 
 class Scales(NamedTuple):
@@ -70,10 +72,12 @@ def best_scales(
     n: int,
     k: int,
     step: Floats,
+    enough: float = 0.0,
 ) -> Scales:
     """Maximise the log evidence of n rows in k groups, under a Wishart prior in b dimensions.
 
-    ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ.
+    ``evaluate`` gives it with its gradient, with respect to log τ, ν and log ξ. A step that
+    would gain under ``enough`` is not taken.
     """
     unit = start.xi / start.nu
     # Each variable is scaled by the root of its Fisher information, so that a step along the
@@ -102,6 +106,6 @@ def best_scales(
     above = np.maximum(1 - smallest_xi(step, n, start.nu) / start.xi, 0.1)
     bounds = np.log(np.array([TAU_BOUNDS, (LEAST_FREEDOM, most), *[_ANY_SCALE] * len(unit)]))
     theta = np.log([start.tau, start.nu - b + 1, *above])
-    enough = _NEGLIGIBLE * b * len(unit)
+    enough = max(enough, _NEGLIGIBLE * b * len(unit))
     low, high = bounds.T * scale
     return unpack(descend(loss, theta * scale, low, high, enough) / scale)[0]

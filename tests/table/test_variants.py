@@ -135,3 +135,8 @@ def test_a_small_correlated_cloud_is_one_group(seed):
     covariance = 0.65 + 0.35 * np.eye(4)
     x = np.random.default_rng(seed).multivariate_normal(np.zeros(4), covariance, 120)
     assert cluster(x).n_clusters == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_rows_add_no_class_between_weak_ones(seed):
+    assert cluster(frames.weak_items(seed, 6000)[0]).n_clusters == 3

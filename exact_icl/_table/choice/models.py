@@ -111,8 +111,8 @@ def _improved(
     tried, answers = set() if tried is None else tried, [best]
     for propose in proposals:
         for change in propose(best, scope):
-            key = _key(change.model, best)
-            if key in tried or key == _key(best.whole.model, best):
+            key, of_no_change = _key(change.model, best), _key(best.whole.model, best)
+            if key == of_no_change or key in tried:
                 continue
             tried.add(key)
             if report is not None:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..criterion.fit import Fit, joined, labelled, learned, own_groups, scored
+from ..criterion.fit import Fit, joined, labelled, learned, log_joint, own_groups, scored, shares_of
 from ..criterion.model import CLEAR_GAIN
 from .climbing import climbed, loosened, settled
 from .cuts import Cut, across_its_length, cut_up, in_half
-from .merging import hierarchy
+from .merging import Level, hierarchy
 
 #: Models are first compared with at most this many groups, as a poor model would want dozens.
 FEW_GROUPS = 8
@@ -199,19 +199,24 @@ def with_tiny_groups(fit: Fit, task: Task) -> Fit:
 def _merged(pieces: Fit, fit: Fit, most: int) -> Fit:
     """Let the pieces of ``fit`` take shape, and keep the best level of their hierarchy."""
     pieces = climbed(pieces, fractional=False, steps=(_PIECE_STEPS, _PIECE_STEPS))
-    allowed = [level for level in hierarchy(pieces) if level.into.max() < most]
-    best = max(range(len(allowed)), key=lambda i: allowed[i].gain)
-    # The pieces' hyperparameters count against coarser levels, so close rivals learn their own.
-    slack = np.inf if fit.sizes.sum() <= _FEW_ROWS else _CLOSE
-    rivals = [
-        joined(pieces, each.into)
-        for each in allowed[best:]
-        if each.gain > allowed[best].gain - slack
-    ]
-    merged = max(map(learned, rivals), key=lambda level: level.value) if rivals[1:] else rivals[0]
+    levels = [level for level in hierarchy(pieces) if level.into.max() < most]
+    merged = _best_level(pieces, levels)
     if np.array_equal(merged.labels, fit.labels):
         return fit
     return settled(_thawed(merged, fit), to_beat=fit.value if fit.k <= most else -np.inf)
+
+
+def _best_level(pieces: Fit, levels: list[Level]) -> Fit:
+    """Choose a level. The pieces' hyperparameters count against the coarser ones."""
+    best = max(range(len(levels)), key=lambda i: levels[i].gain)
+    least = -np.inf if pieces.sizes.sum() <= _FEW_ROWS else levels[best].gain - _CLOSE
+    rivals = [joined(pieces, level.into) for level in levels[best:] if level.gain > least]
+    if len(rivals) == 1:
+        return rivals[0]
+    # Each level between the finest and the coarsest is judged under the hyperparameters of both.
+    ends = [learned(rivals[0]), learned(rivals[-1])]
+    between = [with_families_of(end, rival) for end in ends for rival in rivals[1:-1]]
+    return max(ends + between, key=lambda rival: rival.value)
 
 
 def _width(fit: Fit) -> int:
@@ -255,9 +260,22 @@ def _pruned(fit: Fit, fractional: bool, least: int) -> Fit:
             fit = fewer
         elif count > 1:
             many_at_once = False
+        elif fractional and (fewer := _without_one_group(fit, least)).value > fit.value:
+            fit = fewer
         else:
             break
     return fit
+
+
+def _without_one_group(fit: Fit, least: int) -> Fit:
+    """Dissolve the group that the others could best stand in for, as they can for a halo."""
+    shares, rows = shares_of(log_joint(fit, fit.model, fit.near))[:-1], fit.model.rows
+    loss = -np.log1p(-shares * (1 - np.finfo(float).eps)) @ rows.weights
+    g = rows.n_classes + loss[rows.n_classes :].argmin()
+    if rows.weights @ (shares[g] == 1) > fit.sizes[g] / 2:
+        return fit  # no other group comes near most of its rows
+    into = np.where(np.arange(fit.k) == g, -1, np.arange(fit.k) - (np.arange(fit.k) > g))
+    return climbed(loosened(joined(fit, into)), True, least=least, to_beat=fit.value)
 
 
 def _strays(fit: Fit) -> np.ndarray:

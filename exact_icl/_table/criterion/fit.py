@@ -87,7 +87,7 @@ def em_step(fit: Fit, fractional: bool) -> Fit:
         for batch, rows in fit.model.batches():
             guides = _guides(fit, batch, None if fit.near is None else fit.near[:, rows])
             joint, weights = _log_joint(fit, batch, guides), batch.rows.weights
-            if fit.model.has_hidden_numbers or fit.model.frozen_parts:  # or it would go unused
+            if fit.model.has_hidden_numbers:  # or it would go unused
                 near.append(joint[:-1] >= joint.max(axis=0) - _OUT_OF_REACH)
             labels = joint.argmax(axis=0)
             if fractional:

@@ -40,10 +40,8 @@ def first_fit(model: Model, labels: Ints, freedom: float = np.inf) -> Fit:
 
 def carried_over(fit: Fit, model: Model) -> Fit:
     """Score a fit's labels under another model, keeping what still holds of its groups."""
-    if (
-        _hidden_part(model) != _hidden_part(fit.model)
-        or model.directions is not fit.model.directions
-    ):
+    same_guesses = _hidden_part(model) == _hidden_part(fit.model)
+    if not same_guesses or model.directions is not fit.model.directions:
         return first_fit(model, fit.labels, fit.freedom)
     kept = dict(zip(fit.model.blocks, fit.groups, strict=True))
     groups = tuple(
