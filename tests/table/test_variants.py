@@ -140,3 +140,16 @@ def test_a_small_correlated_cloud_is_one_group(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_many_rows_add_no_class_between_weak_ones(seed):
     assert cluster(frames.weak_items(seed, 6000)[0]).n_clusters == 3
+
+
+# Three answers cannot tell two classes from one trait, so that warning may be given.
+@pytest.mark.filterwarnings("ignore:The 2 groups are steps along one scale")
+@pytest.mark.parametrize("n_clusters", [None, 2])
+@pytest.mark.parametrize(("n", "b"), [(300, 3), (3000, 3), (30_000, 4)])
+def test_a_few_items_give_their_classes_and_not_their_patterns(n, b, n_clusters):
+    rng = np.random.default_rng(0)
+    yes = rng.random((n, b)) < rng.choice([0.15, 0.85], (n, 1))
+    c = cluster(yes, n_clusters=n_clusters)
+    # The classes mirror each other, so Bayes' rule follows the majority of a row's answers.
+    decided, majority = 2 * yes.sum(axis=1) != b, 2 * yes.sum(axis=1) > b
+    assert adjusted_rand_index(c.labels[decided], majority[decided]) == 1

@@ -42,7 +42,7 @@ def is_one_scale(fit: Fit) -> bool:
     BIC turns the greatest likelihood into a log evidence.
     """
     model = fit.model
-    if fit.k < 2 or [block[0].block for block in model.blocks] != ["categories"]:
+    if fit.k < 2 or not model.has_categories_alone:
         return False
     items = [feature._replace(parents=(), contexts=()) for feature in model.blocks[0]]
     part, weights = Categories.of(items, model.rows.values), model.rows.weights

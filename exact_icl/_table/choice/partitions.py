@@ -88,6 +88,8 @@ def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
     if whole.k == 1 == task.least and not whole.model.background:
         return Answer(whole, whole, 1)
     wanted, shared = whole.k, _without_strays(whole, task)
+    if whole.model.has_categories_alone:  # the ICL leaves such groups unanimous
+        shared = loosened(shared)
     shared = _pruned(climbed(shared, True, least=min(task.least, shared.k)), True, task.least)
     for _ in range(task.least - shared.k):
         shared = grown(shared, task.cuts or [across_its_length])
@@ -109,7 +111,7 @@ def with_more_groups(answer: Answer, task: Task) -> Answer:
     """
     if answer.is_full:
         return answer
-    categories_alone = all(block[0].block == "categories" for block in answer.whole.model.blocks)
+    categories_alone = answer.whole.model.has_categories_alone
     while answer.shared.k < min(task.most, len(answer.shared.labels) / _ROWS_PER_PIECE):
         to_beat = answer.shared.value + (CLEAR_GAIN if categories_alone else 0)
         trials = _with_one_more(answer.shared, task.cuts, to_beat)
@@ -207,16 +209,11 @@ def _merged(pieces: Fit, fit: Fit, most: int) -> Fit:
 
 
 def _best_level(pieces: Fit, levels: list[Level]) -> Fit:
-    """Choose a level. The pieces' hyperparameters count against the coarser ones."""
+    """Choose a level. The pieces' hyperparameters count against coarser ones, so rivals relearn."""
     best = max(range(len(levels)), key=lambda i: levels[i].gain)
     least = -np.inf if pieces.sizes.sum() <= _FEW_ROWS else levels[best].gain - _CLOSE
     rivals = [joined(pieces, level.into) for level in levels[best:] if level.gain > least]
-    if len(rivals) == 1:
-        return rivals[0]
-    # Each level between the finest and the coarsest is judged under the hyperparameters of both.
-    ends = [learned(rivals[0]), learned(rivals[-1])]
-    between = [with_families_of(end, rival) for end in ends for rival in rivals[1:-1]]
-    return max(ends + between, key=lambda rival: rival.value)
+    return max(map(learned, rivals), key=lambda rival: rival.value) if rivals[1:] else rivals[0]
 
 
 def _width(fit: Fit) -> int:

@@ -71,6 +71,11 @@ class Model:
         """Whether the sums depend on guesses that the groups themselves guide."""
         return self.heavy_tails or self.has_hidden_numbers
 
+    @property
+    def has_categories_alone(self) -> bool:
+        """Whether only categories tell the groups apart."""
+        return [block[0].block for block in self.blocks] == ["categories"]
+
     def with_rows(self, rows: Rows) -> "Model":
         return replace(self, rows=rows)
 
