@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 
 from exact_icl import fit
-from exact_icl._engine.cuts import ORDERINGS
 from exact_icl._engine.microclusters import VIEWS
 from exact_icl._engine.proposals import PROPOSALS
 from exact_icl._engine.settings import Settings
@@ -29,15 +28,11 @@ SWITCHES = (
     "ties",
     "recombine",
     "anneal",
-    *(ordering.__name__ for ordering in ORDERINGS),
     *VIEWS[1:],
     "move_doubtful_rows",
 )
 #: Each switch alone; then parts that can stand in for one another, together.
-VARIANTS = {part: [part] for part in SWITCHES} | {
-    "all orderings but the first": [ordering.__name__ for ordering in ORDERINGS[1:]],
-    "all views but the first": VIEWS[1:],
-}
+VARIANTS = {part: [part] for part in SWITCHES} | {"all views but the first": VIEWS[1:]}
 
 
 def fit_without(parts, x, model, seed):
