@@ -87,10 +87,11 @@ def kept_by_the_evidence(whole: Fit, task: Task) -> Answer:
     """Share the rows out, and merge groups while the evidence rises. Add any that are asked for."""
     if whole.k == 1 == task.least and not whole.model.background:
         return Answer(whole, whole, 1)
-    wanted, shared = whole.k, _without_strays(whole, task)
-    if whole.model.has_categories_alone:  # the ICL leaves such groups unanimous
-        shared = loosened(shared)
-    shared = _pruned(climbed(shared, True, least=min(task.least, shared.k)), True, task.least)
+    wanted, start = whole.k, _without_strays(whole, task)
+    # On categories alone, the ICL can leave a unanimous group for each pattern, which EM keeps.
+    starts = [start, loosened(start)] if whole.model.has_categories_alone else [start]
+    climbs = (climbed(each, True, least=min(task.least, start.k)) for each in starts)
+    shared = max((_pruned(each, True, task.least) for each in climbs), key=lambda fit: fit.value)
     for _ in range(task.least - shared.k):
         shared = grown(shared, task.cuts or [across_its_length])
     if shared.k != wanted:
