@@ -42,6 +42,12 @@ def misread(source: Source, model: Classifier, solution: Solution) -> Iterator[s
             f"rows. If they are a survey's, they are worth {effective:,.0f}: pass them as "
             "survey_weights to have them rescaled."
         )
+    if (repeats := _groups_of_one_repeated_row(solution)) > FEW_LEVELS:
+        yield (
+            f"{repeats:,} of the groups are each one row of measurements, repeated or given a "
+            "large weight. If the rows are copies, keep one of each. If their weights are not "
+            "true counts, pass them as survey_weights."
+        )
     if (weights.values == 1).all() and (j := _column_of_counts(source)) is not None:
         yield (
             f"This looks like a frequency table, since no two rows are alike apart from "
@@ -88,6 +94,15 @@ def _size_if_a_survey(weights: Floats) -> float | None:
     relative = weights / weights.max()
     effective = float(relative.sum() ** 2 / (relative @ relative))
     return effective if abs(weights.sum() - effective) > _NEAR_ENOUGH * effective else None
+
+
+def _groups_of_one_repeated_row(solution: Solution) -> int:
+    fit = solution.searched
+    if not any(f.relevant and f.kind == "numbers" and not f.levels for f in fit.model.features):
+        return 0  # a pattern of categories can honestly be a group
+    distinct_rows = np.bincount(fit.labels + 1, minlength=fit.k + 1)[1:]
+    weights = np.bincount(fit.labels + 1, fit.model.rows.weights, fit.k + 1)[1:]
+    return int(np.sum((distinct_rows == 1) & (weights > 1)))
 
 
 def _column_of_counts(source: Source) -> int | None:

@@ -155,6 +155,29 @@ def test_a_table_that_was_pasted_several_times_has_the_same_groups(times):
     assert f"{120 * (times - 1)} row(s) repeat" in c.notes[-1]
 
 
+@pytest.mark.parametrize("heavy_rows", [30, 100])
+@pytest.mark.parametrize("times", [10, 1000])
+def test_copies_are_found_in_two_columns_of_a_short_table(times, heavy_rows):
+    x, _ = arrays._three_groups(np.random.default_rng(0), 100, 2)
+    c = cluster(x, weights=np.where(np.arange(100) < heavy_rows, times, 1))
+    assert adjusted_rand_score(c.labels, cluster(x).labels) == 1
+    assert f"{heavy_rows * (times - 1):,} row(s) repeat" in c.notes[-1]
+
+
+def test_two_rounded_columns_that_give_each_other_are_no_copies():
+    age = np.random.default_rng(0).normal(45, 10, 2000).round()
+    c = cluster({"age": age, "born": 2020 - age})
+    assert c.n_clusters == 1
+    assert not any("repeat" in note for note in c.notes)
+
+
+def test_large_weights_that_make_a_group_of_each_row_are_warned_of():
+    x = np.random.default_rng(0).normal(0, 10, (150, 2)).round()
+    with pytest.warns(UserWarning, match="each one row of measurements.*survey_weights"):
+        cluster(x, weights=np.full(150, 500))
+    assert cluster(x, survey_weights=np.full(150, 500)).n_clusters == 1
+
+
 def test_rows_that_agree_by_chance_are_no_copies():
     x, _ = arrays._three_groups(np.random.default_rng(0), 5000, 2)
     assert not any("repeat" in note for note in cluster(np.round(2 * x)).notes)

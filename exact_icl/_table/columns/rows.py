@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammainc
 
-from ..._support.arrays import Floats, Ints, close_gaps
+from ..._support.arrays import Floats, Ints, close_gaps, median
 from .features import Values
 
 # Rows of one group lie closer together than rows at large. So in each column, a match between two
@@ -69,8 +69,10 @@ def without_copies(numbers: Sequence[Floats], counts: Floats) -> Floats:
     """
     log_chance = np.zeros(len(counts))
     for column in numbers:
-        _, level, rows = np.unique(column, return_inverse=True, return_counts=True)
-        chance = np.minimum(_CLOSER_IN_A_GROUP * rows[level] / len(column), 1)
+        levels, level, rows = np.unique(column, return_inverse=True, return_counts=True)
+        # A row matches itself whatever the rounding. Only a second column can show that it is fine.
+        matches = rows[level] - 1 + (_coarseness(levels, rows) if len(numbers) > 1 else 1)
+        chance = np.minimum(_CLOSER_IN_A_GROUP * matches / len(column), 1)
         log_chance += np.where(np.isnan(column) | (column == 0), 0, np.log(chance))
     # The Poisson chance of so many repeats. A row is a copy if no row is expected to be so lucky.
     repeats, expected = np.maximum(counts - 1, 1), counts.sum() * np.exp(log_chance)
@@ -81,6 +83,12 @@ def without_copies(numbers: Sequence[Floats], counts: Floats) -> Floats:
     if copied.sum() <= unique.sum() / 2:
         copied &= gammainc(repeats, expected) * len(counts) < 1
     return np.where(copied, 1, counts)
+
+
+def _coarseness(levels: Floats, rows: Ints) -> float:
+    """Return about 1 if distinct rows share values or lie on a grid, and about 0 if neither."""
+    gaps = np.diff(levels[~np.isnan(levels)])
+    return max(rows[rows > 1].sum() / rows.sum(), gaps.min() / median(gaps), 1 / rows.sum())
 
 
 def sample(rows: Rows, size: int, rng: Generator) -> tuple[Ints, Floats]:
