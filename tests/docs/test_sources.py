@@ -38,6 +38,8 @@ def test_links_lead_to_files_with_nothing_built(path):
     without_code = re.sub(r"`[^`\n]+`", "", path.read_text("utf-8"))
     targets = re.findall(r"\]\(([\w./-]+)[#) ]", without_code)
     assert [target for target in targets if not (path.parent / target).exists()] == []
+    # The sources of the book and the how-tos have no output, so links must lead to the notebooks.
+    assert [target for target in targets if re.match(r"\.\./(tutorials|howto)/", target)] == []
 
 
 def test_no_two_equations_have_one_label():
