@@ -13,6 +13,7 @@ from .._support.frames import Frame, named_column
 from .._table.choice.solve import Solution
 from .._table.columns.features import Feature, factorised, spelling
 from .._table.columns.rows import Rows, alike
+from .._table.criterion.fit import group_sizes
 from ._classifier import Classifier
 from ._source import Source
 
@@ -100,8 +101,8 @@ def _groups_of_one_repeated_row(solution: Solution) -> int:
     fit = solution.searched
     if not any(f.relevant and f.kind == "numbers" and not f.levels for f in fit.model.features):
         return 0  # a pattern of categories can honestly be a group
-    distinct_rows = np.bincount(fit.labels + 1, minlength=fit.k + 1)[1:]
-    weights = np.bincount(fit.labels + 1, fit.model.rows.weights, fit.k + 1)[1:]
+    distinct_rows = group_sizes(fit.labels, fit.k)
+    weights = group_sizes(fit.labels, fit.k, fit.model.rows.weights)
     return int(np.sum((distinct_rows == 1) & (weights > 1)))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..criterion.fit import Fit, em_step, joined, labelled, learned, with_best_tails
+from ..criterion.fit import Fit, em_step, group_sizes, joined, labelled, learned, with_best_tails
 
 #: Models and partitions differ by far more than this for each row, so it is near enough for them.
 ROUGHLY = 2e-3
@@ -75,7 +75,7 @@ def loosened(fit: Fit) -> Fit:
 
 
 def _without_empty_groups(fit: Fit, fractional: bool) -> Fit:
-    filled = np.bincount(fit.labels + 1, minlength=fit.k + 1)[1:] > 0
+    filled = group_sizes(fit.labels, fit.k) > 0
     if filled.all():
         return fit
     if not filled.any():  # the background has taken every row

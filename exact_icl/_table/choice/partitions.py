@@ -10,7 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..criterion.fit import Fit, joined, labelled, learned, log_joint, own_groups, scored, shares_of
+from ..criterion.fit import (
+    Fit,
+    group_sizes,
+    joined,
+    labelled,
+    learned,
+    log_joint,
+    own_groups,
+    scored,
+    shares_of,
+)
 from ..criterion.model import CLEAR_GAIN
 from .climbing import climbed, loosened, settled
 from .cuts import Cut, across_its_length, cut_up, in_half
@@ -277,7 +287,7 @@ def _without_one_group(fit: Fit, least: int) -> Fit:
 
 
 def _strays(fit: Fit) -> np.ndarray:
-    sizes = np.bincount(fit.labels + 1, fit.model.rows.weights, fit.k + 1)[1:]
+    sizes = group_sizes(fit.labels, fit.k, fit.model.rows.weights)
     unknown = np.arange(fit.k) >= fit.model.rows.n_classes
     return (sizes <= _STRAYS) & (max(sizes.max(), fit.sizes[-1]) > _STRAYS) & unknown
 

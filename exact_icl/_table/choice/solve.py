@@ -11,7 +11,7 @@ from ..columns.options import Options
 from ..columns.rows import Rows, sample
 from ..columns.survey import Survey
 from ..criterion.cells import n_tables
-from ..criterion.fit import BACKGROUND, Fit, em_step, joined, labelled, log_joint
+from ..criterion.fit import BACKGROUND, Fit, em_step, group_sizes, joined, labelled, log_joint
 from ..criterion.groups import MOST_HELD
 from ..criterion.mixture import Mixture, mixture_of
 from ..criterion.model import CLEAR_GAIN, FEWEST_SEARCHED, Model
@@ -173,4 +173,4 @@ def _likeliest(mixture: Mixture, fit: Fit) -> Ints:
 
 
 def _all_filled(labels: Ints, k: int) -> bool:
-    return bool(np.bincount(labels + 1, minlength=k + 1)[1:].all())
+    return bool(group_sizes(labels, k).all())

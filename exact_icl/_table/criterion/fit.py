@@ -164,6 +164,11 @@ def indicators(labels: Ints, k: int, weights: Any = 1.0) -> Floats:
     return member
 
 
+def group_sizes(labels: Ints, k: int, weights: Floats | None = None) -> np.ndarray:
+    """Count the rows of each of k groups, or add up their weights. The background is left out."""
+    return np.bincount(labels - BACKGROUND, weights, k + 1)[1:]
+
+
 class _Shared(NamedTuple):
     """A batch of m rows, given out to the groups."""
 
